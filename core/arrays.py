@@ -1,0 +1,54 @@
+"""Array types, and index arithmetic that replaces Python loops."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# The element types document intent; numpy's own stubs differ too much between releases to enforce.
+FloatArray = NDArray[Any]
+IntArray = NDArray[Any]
+BoolArray = NDArray[Any]
+TextArray = NDArray[Any]
+
+
+def expand_ranges(starts: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
+    """Every index in the ranges [start, start + count), as (range number, index)."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner]
+
+
+def offsets_of(counts: IntArray) -> IntArray:
+    """Where each of several consecutive ranges starts, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def starts_of_runs(*sorted_keys: NDArray[Any]) -> BoolArray:
+    """True where any key differs from the element before."""
+    starts = np.zeros(len(sorted_keys[0]), dtype=bool)
+    starts[:1] = True
+    for key in sorted_keys:
+        starts[1:] |= key[1:] != key[:-1]
+    return starts
+
+
+def blocks(total: int, size: int) -> Iterator[slice]:
+    size = max(size, 1)
+    return (slice(start, min(start + size, total)) for start in range(0, total, size))
+
+
+def row_dots(left: FloatArray, right: FloatArray) -> FloatArray:
+    return np.einsum("ij,ij->i", left, right)
+
+
+def row_norms(vectors: FloatArray) -> FloatArray:
+    return np.sqrt(row_dots(vectors, vectors))
+
+
+def divide_or(numerator: FloatArray, denominator: FloatArray, fallback: float) -> FloatArray:
+    """Elementwise quotient, with `fallback` where the denominator is zero."""
+    result = np.full(np.broadcast(numerator, denominator).shape, fallback, dtype=float)
+    return np.divide(numerator, denominator, out=result, where=denominator != 0)

@@ -1,0 +1,1 @@
+"""Feature geometry as flat arrays, and the searches that weights need."""

@@ -1,0 +1,81 @@
+"""A packed R-tree that answers many box queries in one vectorised descent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray, blocks
+from ..progress import Progress, silent
+
+_FAN_OUT = 4
+_QUERIES_AT_ONCE = 16_384
+_PAIRS_AT_ONCE = 100_000
+
+
+def grown(boxes: FloatArray, margin: FloatArray | float) -> FloatArray:
+    return boxes + np.multiply.outer(margin, [-1, -1, 1, 1])
+
+
+class BoxTree:
+    """Boxes are rows of xmin, ymin, xmax, ymax. Rows of NaN match nothing."""
+
+    def __init__(self, boxes: FloatArray) -> None:
+        present = np.flatnonzero(~np.isnan(boxes[:, 0]))
+        self._order = present[_z_order(boxes[present, :2] + boxes[present, 2:])]
+        self._levels: list[FloatArray] = []
+        level = boxes[self._order].T
+        while True:
+            padding = np.full((4, -level.shape[1] % _FAN_OUT), np.nan)
+            children = np.hstack([level, padding]).reshape(4, -1, _FAN_OUT)
+            self._levels.insert(0, children)
+            if children.shape[1] <= 1:
+                break
+            level = np.vstack([np.fmin.reduce(children[:2], 2), np.fmax.reduce(children[2:], 2)])
+
+    def overlapping(
+        self, queries: FloatArray, progress: Progress = silent
+    ) -> Iterator[tuple[IntArray, IntArray]]:
+        """Batches of (query, box) pairs that touch or overlap."""
+        if not len(self._order):
+            return
+        sides = np.ascontiguousarray(queries.T)
+        for block in blocks(len(queries), _QUERIES_AT_ONCE):
+            query = np.arange(block.start, block.stop)
+            for batch in self._descend(sides, query, np.zeros_like(query), 0):
+                progress(block.start / len(queries))
+                yield batch
+
+    def _descend(
+        self, sides: FloatArray, query: IntArray, node: IntArray, depth: int
+    ) -> Iterator[tuple[IntArray, IntArray]]:
+        if depth == len(self._levels):
+            yield query, self._order[node]
+            return
+        level = self._levels[depth]
+        hit = level[0].take(node, axis=0) <= sides[2][query, None]
+        hit &= level[1].take(node, axis=0) <= sides[3][query, None]
+        hit &= level[2].take(node, axis=0) >= sides[0][query, None]
+        hit &= level[3].take(node, axis=0) >= sides[1][query, None]
+        pair, child = np.divmod(np.flatnonzero(hit), _FAN_OUT)
+        query, node = query[pair], node[pair] * _FAN_OUT + child
+        for block in blocks(len(query), _PAIRS_AT_ONCE):
+            yield from self._descend(sides, query[block], node[block], depth + 1)
+
+
+def _z_order(points: FloatArray) -> IntArray:
+    """An order that keeps nearby points together."""
+    if not len(points):
+        return np.zeros(0, dtype=np.int64)
+    low = points.min(axis=0)
+    cells = ((points - low) / (np.max(points - low) or 1.0) * (2**31 - 1)).astype(np.int64)
+    for shift, mask in (
+        (16, 0x0000FFFF0000FFFF),
+        (8, 0x00FF00FF00FF00FF),
+        (4, 0x0F0F0F0F0F0F0F0F),
+        (2, 0x3333333333333333),
+        (1, 0x5555555555555555),
+    ):
+        cells = (cells | (cells << shift)) & mask
+    return np.argsort(cells[:, 0] | (cells[:, 1] << 1))

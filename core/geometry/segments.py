@@ -1,0 +1,128 @@
+"""The straight pieces of boundaries and lines, and how pairs of them lie."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray, divide_or, row_dots, row_norms
+from .boxes import BoxTree, grown
+from .shapes import Shapes
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """Some segments of `shapes`, each named by its first vertex."""
+
+    shapes: Shapes
+    vertex: IntArray
+
+    def __len__(self) -> int:
+        return len(self.vertex)
+
+    def __getitem__(self, which: IntArray | BoolArray) -> Segments:
+        return Segments(self.shapes, self.vertex[which])
+
+    @cached_property
+    def begin(self) -> FloatArray:
+        return self.shapes.xy.take(self.vertex, axis=0)
+
+    @cached_property
+    def end(self) -> FloatArray:
+        return self.shapes.xy.take(self.vertex + 1, axis=0)
+
+    @cached_property
+    def path(self) -> IntArray:
+        return self.shapes.vertex_path[self.vertex]
+
+    @cached_property
+    def feature(self) -> IntArray:
+        return self.shapes.path_feature[self.path]
+
+    @cached_property
+    def direction(self) -> FloatArray:
+        return self.end - self.begin
+
+    @cached_property
+    def length(self) -> FloatArray:
+        return row_norms(self.direction)
+
+    @property
+    def middle(self) -> FloatArray:
+        return (self.begin + self.end) / 2
+
+    @property
+    def interior_side(self) -> IntArray:
+        return self.shapes.interior_side[self.path]
+
+    @cached_property
+    def boxes(self) -> FloatArray:
+        return np.hstack([np.minimum(self.begin, self.end), np.maximum(self.begin, self.end)])
+
+    @cached_property
+    def tree(self) -> BoxTree:
+        return BoxTree(self.boxes)
+
+    def share_along(self, points: FloatArray) -> FloatArray:
+        """Where on each segment, from 0 to 1, its point comes closest."""
+        return share_along(points, self.begin, self.direction)
+
+    def at(self, share: FloatArray) -> FloatArray:
+        return self.begin + share[:, None] * self.direction
+
+    def distance_to(self, points: FloatArray) -> FloatArray:
+        return distance_to_segments(points, self.begin, self.direction)
+
+    def side_of(self, points: FloatArray) -> FloatArray:
+        """+1 for a point to the left of its segment, -1 to the right, 0 in line."""
+        offset = points - self.begin
+        return np.sign(self.direction[:, 0] * offset[:, 1] - self.direction[:, 1] * offset[:, 0])
+
+    def crosses(self, other: Segments) -> BoolArray:
+        return (self.side_of(other.begin) * self.side_of(other.end) < 0) & (
+            other.side_of(self.begin) * other.side_of(self.end) < 0
+        )
+
+    def gap_at_ends(self, other: Segments) -> FloatArray:
+        """The distance between paired segments, unless they cross."""
+        return np.minimum.reduce(
+            [
+                self.distance_to(other.begin),
+                self.distance_to(other.end),
+                other.distance_to(self.begin),
+                other.distance_to(self.end),
+            ]
+        )
+
+    def enclose(self, points: FloatArray, features: IntArray, margin: float) -> BoolArray:
+        """Whether each point lies deeper than `margin` inside its polygon feature.
+
+        These segments must include the whole boundary of those features.
+        """
+        rays = grown(np.hstack([points, points]), margin)
+        rays[:, 2] = self.shapes.boxes[features, 2]
+        crossings = np.zeros(len(points), dtype=np.int64)
+        on_boundary = np.zeros(len(points), dtype=bool)
+        for ray, found in self.tree.overlapping(rays):
+            own = self.feature[found] == features[ray]
+            ray, edges = ray[own], self[found[own]]
+            origin = points[ray]
+            on_boundary[ray[edges.distance_to(origin) <= margin]] = True
+            straddles = (edges.begin[:, 1] > origin[:, 1]) != (edges.end[:, 1] > origin[:, 1])
+            ahead = edges.side_of(origin) == np.sign(edges.direction[:, 1])
+            np.add.at(crossings, ray[straddles & ahead], 1)
+        return (crossings % 2 == 1) & ~on_boundary
+
+
+def share_along(points: FloatArray, begin: FloatArray, direction: FloatArray) -> FloatArray:
+    share = divide_or(row_dots(points - begin, direction), row_dots(direction, direction), 0.0)
+    return np.clip(share, 0, 1)
+
+
+def distance_to_segments(
+    points: FloatArray, begin: FloatArray, direction: FloatArray
+) -> FloatArray:
+    """Point-to-segment distances, row by row, in any number of dimensions."""
+    return row_norms(points - begin - share_along(points, begin, direction)[:, None] * direction)

@@ -1,0 +1,87 @@
+"""The geometry of a whole layer in a few flat arrays."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray, starts_of_runs
+
+EMPTY, POINT, LINE, POLYGON = -1, 0, 1, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Features made of paths: single points, line strings or closed rings, in feature order."""
+
+    n: int
+    xy: FloatArray
+    path_offsets: IntArray
+    path_feature: IntArray
+    path_dimension: IntArray
+    path_is_hole: BoolArray
+    geographic: bool = False
+    """Whether `xy` is longitude and latitude in degrees."""
+
+    @cached_property
+    def vertex_path(self) -> IntArray:
+        return np.repeat(np.arange(len(self.path_feature)), np.diff(self.path_offsets))
+
+    @cached_property
+    def dimension(self) -> IntArray:
+        """Each feature's highest dimension, or EMPTY."""
+        dimension = np.full(self.n, EMPTY)
+        for kind in (POINT, LINE, POLYGON):
+            dimension[self.path_feature[self.path_dimension == kind]] = kind
+        return dimension
+
+    @property
+    def located(self) -> BoolArray:
+        return self.dimension != EMPTY
+
+    def all_are(self, kind: int) -> bool:
+        """Whether there is geometry, and all of it has this dimension."""
+        present = self.dimension[self.located]
+        return bool(len(present) and (present == kind).all())
+
+    @cached_property
+    def boxes(self) -> FloatArray:
+        """Each feature's xmin, ymin, xmax, ymax; NaN for an empty one."""
+        boxes = np.full((self.n, 4), np.nan)
+        first_paths = starts_of_runs(self.path_feature)
+        starts = self.path_offsets[:-1][first_paths]
+        if len(starts):
+            present = self.path_feature[first_paths]
+            boxes[present, :2] = np.minimum.reduceat(self.xy, starts)
+            boxes[present, 2:] = np.maximum.reduceat(self.xy, starts)
+        return boxes
+
+    @cached_property
+    def segment_starts(self) -> IntArray:
+        """The vertices that are followed by another one in the same path."""
+        followed = np.ones(len(self.xy), dtype=bool)
+        followed[self.path_offsets[1:] - 1] = False
+        return np.flatnonzero(followed)
+
+    @cached_property
+    def interior_side(self) -> IntArray:
+        """For each ring, +1 if the polygon lies to its left and -1 if to its right."""
+        starts = self.segment_starts
+        path = self.vertex_path[starts]
+        # Measuring from the ring's first vertex keeps small rings exact at large coordinates.
+        x, y = (self.xy - self.xy[self.path_offsets[:-1]][self.vertex_path]).T
+        cross = x[starts] * y[starts + 1] - y[starts] * x[starts + 1]
+        area = np.bincount(path, cross, len(self.path_feature))
+        return np.where((area > 0) != self.path_is_hole, 1, -1)
+
+    def order_fingerprint(self) -> str:
+        """A short digest that changes when the features are re-sorted.
+
+        Weights files store it, so its definition is fixed. Single precision and bounding boxes
+        let it survive a change of file format.
+        """
+        corners = (np.nan_to_num(self.boxes) + 0.0).astype("<f4")
+        return hashlib.sha256(corners.tobytes()).hexdigest()[:12]

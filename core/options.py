@@ -1,0 +1,49 @@
+"""Choices shared by all analyses.
+
+Members stand in the order of the Processing enums, which saved models store by position:
+add new ones at the end. This module loads with the plugin, so it imports no numpy.
+"""
+
+from enum import Enum
+
+DEFAULT_SEED = 12345
+DEFAULT_ALPHA = 0.05
+DEFAULT_NEIGHBOURS = 8
+GLOBAL_PERMUTATIONS = 999
+LOCAL_PERMUTATIONS = 9_999
+LOCAL_MORAN_PERMUTATIONS = 99_999
+
+
+class Standardize(Enum):
+    ROWS = "rows"
+    BINARY = "binary"
+    AS_STORED = "as_stored"
+
+
+class Islands(Enum):
+    KEEP = "keep"
+    LEAVE_OUT = "leave_out"
+    LINK_NEAREST = "link_nearest"
+
+
+class Missing(Enum):
+    LEAVE_OUT = "leave_out"
+    STOP = "stop"
+
+
+class Tails(Enum):
+    TWO_SIDED = "two_sided"
+    SMALLER = "smaller"
+
+
+class Correction(Enum):
+    FDR = "fdr"
+    NONE = "none"
+    BONFERRONI = "bonferroni"
+    NEIGHBOUR_COUNT = "neighbour_count"
+
+
+class Contiguity(Enum):
+    QUEEN = "queen"
+    ROOK = "rook"
+    BISHOP = "bishop"

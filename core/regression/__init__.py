@@ -1,0 +1,1 @@
+"""OLS, its diagnostics and the spatial regression models."""

@@ -1,0 +1,1 @@
+"""Spatial weights: the type, its builders and its file formats."""

@@ -1,0 +1,131 @@
+"""The weights type."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import BoolArray, FloatArray, IntArray, divide_or
+from ..errors import SpilloverError
+from ..geometry.pairs import entry_rows
+from ..options import Standardize
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """An immutable n × n matrix: row i holds the weight of each neighbour of feature i.
+
+    `matrix` may be anything that scipy turns into a sparse matrix; it is copied. Without `ids`,
+    features are known by row number, from 1. `warnings` are what its builder found in the map.
+    """
+
+    matrix: sparse.csr_matrix
+    ids: Sequence[str] | None = None
+    description: str = "custom weights"
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        matrix = sparse.csr_matrix(self.matrix, dtype=float, copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        if matrix.shape[0] != matrix.shape[1]:
+            raise SpilloverError(f"Weights must be square, but their shape is {matrix.shape}.")
+        if not (np.isfinite(matrix.data) & (matrix.data > 0)).all():
+            raise SpilloverError("Weights must be finite and not negative.")
+        if matrix.diagonal().any():
+            raise SpilloverError("A feature cannot neighbour itself. Set the diagonal to zero.")
+        for array in (matrix.data, matrix.indices, matrix.indptr):
+            array.setflags(write=False)
+        object.__setattr__(self, "matrix", matrix)
+        if self.ids is not None:
+            ids = tuple(map(str, self.ids))
+            if not len(ids) == len(set(ids)) == self.n:
+                raise SpilloverError(f"These weights need {self.n:,} different ids.")
+            object.__setattr__(self, "ids", ids)
+
+    @property
+    def n(self) -> int:
+        return int(self.matrix.shape[0])
+
+    @property
+    def links(self) -> int:
+        """The number of ordered neighbour pairs."""
+        return int(self.matrix.nnz)
+
+    @property
+    def labels(self) -> Sequence[str]:
+        """The ids, or else the row numbers."""
+        return self.ids or [str(row) for row in range(1, self.n + 1)]
+
+    @cached_property
+    def neighbour_counts(self) -> IntArray:
+        return np.diff(self.matrix.indptr).astype(np.int64)
+
+    @property
+    def is_island(self) -> BoolArray:
+        return self.neighbour_counts == 0
+
+    @property
+    def island_count(self) -> int:
+        return int(self.is_island.sum())
+
+    @cached_property
+    def rows(self) -> IntArray:
+        """The feature that each link starts from, in the order of `matrix.data`."""
+        return entry_rows(self.matrix)
+
+    @cached_property
+    def row_sums(self) -> FloatArray:
+        return self.lag(np.ones(self.n))
+
+    @cached_property
+    def total(self) -> float:
+        """S0, the sum of all weights."""
+        return float(self.matrix.data.sum())
+
+    @cached_property
+    def trace_of_square(self) -> float:
+        """tr(W²)."""
+        return float(self.matrix.multiply(self.matrix.T).sum())
+
+    @cached_property
+    def s1(self) -> float:
+        """S1 = ½ Σ (wij + wji)² = tr(W'W + W²)."""
+        return float(self.matrix.data @ self.matrix.data) + self.trace_of_square
+
+    @cached_property
+    def margins(self) -> FloatArray:
+        """Each feature's row sum plus its column sum."""
+        return self.row_sums + self.matrix.T @ np.ones(self.n)
+
+    def lag(self, values: FloatArray) -> FloatArray:
+        """The weighted sum of each feature's neighbours' values."""
+        return self.matrix @ values
+
+    def with_values(self, values: FloatArray) -> Weights:
+        """The same links with other weights, given in the order of `matrix.data`."""
+        pattern = self.matrix
+        return replace(
+            self, matrix=sparse.csr_matrix((values, pattern.indices, pattern.indptr), pattern.shape)
+        )
+
+    def standardized(self, style: Standardize | str = Standardize.ROWS) -> Weights:
+        style = Standardize(style)
+        if style is Standardize.ROWS:
+            return self.with_values(divide_or(self.matrix.data, self.row_sums[self.rows], 0.0))
+        if style is Standardize.BINARY:
+            return self.with_values(np.ones(self.links))
+        return self
+
+    def subset(self, rows: IntArray) -> Weights:
+        """The links among these rows, in this order. Standardise again afterwards."""
+        rows = np.arange(self.n)[rows]
+        ids = None if self.ids is None else [self.ids[row] for row in rows.tolist()]
+        return replace(self, matrix=self.matrix[rows][:, rows], ids=ids)
+
+    def with_warnings(self, *warnings: str) -> Weights:
+        return replace(self, warnings=self.warnings + warnings) if warnings else self
