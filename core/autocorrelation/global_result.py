@@ -1,0 +1,92 @@
+"""The result of a global test."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..options import Tails
+from .significance import normal_tail, p_values, permutation_tail
+from .similarity import TIE
+
+
+@dataclass(frozen=True)
+class Inference:
+    """A statistic against one null distribution. z is (statistic − expected) / √variance.
+
+    z is NaN where the variance is not positive, and so is an analytic p.
+    """
+
+    expected: float
+    variance: float
+    z: float
+    p: float
+
+
+@dataclass(frozen=True, eq=False)
+class GlobalTest:
+    """`normality` is None for a statistic without that test, and `permutation` without draws.
+
+    `simulated` holds the statistic for each permutation.
+    """
+
+    name: str
+    statistic: float
+    normality: Inference | None
+    randomisation: Inference
+    permutation: Inference | None
+    simulated: FloatArray
+    tails: Tails
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def z(self) -> float:
+        return self.randomisation.z
+
+    @property
+    def p(self) -> float:
+        """By permutation if there were any, and otherwise under randomisation."""
+        return (self.permutation or self.randomisation).p
+
+    @property
+    def is_high(self) -> bool:
+        """Whether the statistic is above what chance would give."""
+        if self.permutation:
+            return bool(self.statistic > np.median(self.simulated))
+        return self.statistic > self.randomisation.expected
+
+
+def normal_inference(statistic: float, expected: float, variance: float, tails: Tails) -> Inference:
+    # Variances come from differences of raw moments, so zero shows as rounding error.
+    if not variance > 1e-13 * expected**2:
+        return Inference(expected, math.nan, math.nan, math.nan)
+    z = (statistic - expected) / math.sqrt(variance)
+    return Inference(expected, variance, z, float(p_values(normal_tail(np.array(z)), tails)))
+
+
+def permutation_inference(
+    statistic: float, simulated: FloatArray, size: float, tails: Tails
+) -> Inference | None:
+    """`size` is the magnitude of the statistic's terms, against which ties are judged."""
+    if not len(simulated):
+        return None
+    tolerance = TIE * size
+    at_most = np.sum(simulated <= statistic + tolerance)
+    at_least = np.sum(simulated >= statistic - tolerance)
+    p = p_values(permutation_tail(at_most, at_least, len(simulated)), tails)
+    mean, deviation = float(simulated.mean()), float(simulated.std())
+    z = (statistic - mean) / deviation if deviation > tolerance else math.nan
+    return Inference(mean, deviation**2, z, float(p))
+
+
+def variance_warnings(name: str, *inferences: Inference) -> tuple[str, ...]:
+    if all(math.isfinite(inference.z) for inference in inferences):
+        return ()
+    return (
+        f"{name} has no analytic test here, because its variance is not positive. This happens "
+        "when many features are islands, or when every feature neighbours all others. "
+        "Use the permutation test, or other weights.",
+    )

@@ -1,0 +1,254 @@
+"""Moran's I, Geary's c and Getis and Ord's G, with Cliff and Ord's (1981) moments.
+
+Islands are treated as spdep treats them under `zero.policy`: they count toward the mean,
+variance and kurtosis of the values, but not toward n.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..arrays import FloatArray
+from ..errors import SpilloverError
+from ..options import DEFAULT_SEED, GLOBAL_PERMUTATIONS, Tails
+from ..phrases import counted
+from ..progress import Progress, silent
+from ..weights.matrix import Weights
+from .checks import check_draws, checked_values, spread, z_scores
+from .global_result import GlobalTest, normal_inference, permutation_inference, variance_warnings
+from .shuffles import Evaluate, cross_products, pair_margins, shuffled_statistics
+
+_NOTICEABLE_BIAS = 0.25  # standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class GlobalTests:
+    """`getis_ord` is None for a variable that G is not defined for."""
+
+    moran: GlobalTest
+    geary: GlobalTest
+    getis_ord: GlobalTest | None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        tests = (self.moran, self.geary, self.getis_ord)
+        return tuple(warning for test in tests if test for warning in test.warnings)
+
+
+def morans_i(values: ArrayLike, weights: Weights) -> float:
+    """Global Moran's I (Cliff and Ord 1981)."""
+    z = z_scores(checked_values(values, weights))
+    return float(linked_count(weights) / weights.total * (z @ weights.lag(z)) / (z @ z))
+
+
+def moran_test(
+    values: ArrayLike,
+    weights: Weights,
+    *,
+    permutations: int = GLOBAL_PERMUTATIONS,
+    seed: int = DEFAULT_SEED,
+    tails: Tails = Tails.TWO_SIDED,
+    progress: Progress = silent,
+) -> GlobalTest:
+    """Moran's I under normality, under randomisation and by permutation."""
+    return _moran(link_sums(values, weights, permutations, seed, progress), Tails(tails))
+
+
+def geary_test(
+    values: ArrayLike,
+    weights: Weights,
+    *,
+    permutations: int = GLOBAL_PERMUTATIONS,
+    seed: int = DEFAULT_SEED,
+    tails: Tails = Tails.TWO_SIDED,
+    progress: Progress = silent,
+) -> GlobalTest:
+    """Geary's c. Similar neighbours give c < 1, and so a negative z."""
+    return _geary(link_sums(values, weights, permutations, seed, progress), Tails(tails))
+
+
+def getis_ord_test(
+    values: ArrayLike,
+    weights: Weights,
+    *,
+    permutations: int = GLOBAL_PERMUTATIONS,
+    seed: int = DEFAULT_SEED,
+    tails: Tails = Tails.TWO_SIDED,
+    progress: Progress = silent,
+) -> GlobalTest:
+    """Getis and Ord's (1992) general G, for values that are not negative."""
+    if not _has_g(checked_values(values, weights), weights):
+        raise SpilloverError(
+            "Getis–Ord G needs values that are not negative, at least two of them positive. "
+            "Use Moran's I for this variable."
+        )
+    return _getis_ord(link_sums(values, weights, permutations, seed, progress), Tails(tails))
+
+
+def global_tests(
+    values: ArrayLike,
+    weights: Weights,
+    *,
+    permutations: int = GLOBAL_PERMUTATIONS,
+    seed: int = DEFAULT_SEED,
+    tails: Tails = Tails.TWO_SIDED,
+    progress: Progress = silent,
+) -> GlobalTests:
+    """All three tests, for the cost of one."""
+    sums, tails = link_sums(values, weights, permutations, seed, progress), Tails(tails)
+    getis_ord = _getis_ord(sums, tails) if _has_g(sums.values, weights) else None
+    return GlobalTests(_moran(sums, tails), _geary(sums, tails), getis_ord)
+
+
+@dataclass(frozen=True, eq=False)
+class LinkSums:
+    """Sums over links of the standardised values: the observed map first, then each shuffle."""
+
+    values: FloatArray
+    weights: Weights
+    kurtosis: float
+    products: FloatArray  # Σ wᵢⱼ zᵢ zⱼ
+    ends: FloatArray  # Σ wᵢⱼ (zᵢ + zⱼ)
+    squares: FloatArray  # Σ wᵢⱼ (zᵢ² + zⱼ²)
+
+
+def link_sums(
+    values: ArrayLike, weights: Weights, permutations: int, seed: int, progress: Progress
+) -> LinkSums:
+    numbers = checked_values(values, weights)
+    check_draws(permutations, seed)
+    z = z_scores(numbers)
+    if permutations:
+        observed, null = shuffled_statistics(
+            z[:, None], weights, _sum_links, permutations, seed, progress
+        )
+        sums = np.vstack([observed, null])
+    else:
+        sums = _sum_links(weights.matrix)(z[None, :, None])
+    return LinkSums(numbers, weights, float(np.mean((z * z) ** 2)), *sums.T)
+
+
+def _sum_links(pairs: sparse.csr_matrix) -> Evaluate:
+    margins = pair_margins(pairs)
+
+    def evaluate(maps: FloatArray) -> FloatArray:
+        z = maps[:, :, 0]
+        ends, squares = np.einsum("ij,j->i", z, margins), np.einsum("ij,ij,j->i", z, z, margins)
+        return np.column_stack([cross_products(pairs, maps), ends, squares])
+
+    return evaluate
+
+
+def linked_count(weights: Weights) -> int:
+    return weights.n - weights.island_count
+
+
+def weight_constants(weights: Weights) -> tuple[float, float, float, float]:
+    """n, S0, S1 and S2. With too few linked features n is NaN, and so is every moment."""
+    n = linked_count(weights)
+    s2 = float(weights.margins @ weights.margins)
+    return float(n) if n > 3 else math.nan, weights.total, weights.s1, s2
+
+
+def _moran(sums: LinkSums, tails: Tails) -> GlobalTest:
+    n, s0, s1, s2 = weight_constants(sums.weights)
+    series = linked_count(sums.weights) / s0 * sums.products / sums.weights.n
+    expected = -1 / (n - 1)
+    normal = (n * n * s1 - n * s2 + 3 * s0**2) / (s0**2 * (n * n - 1))
+    randomised = (
+        n * (s1 * (n * n - 3 * n + 3) - n * s2 + 3 * s0**2)
+        - sums.kurtosis * (s1 * (n * n - n) - 2 * n * s2 + 6 * s0**2)
+    ) / ((n - 1) * (n - 2) * (n - 3) * s0**2)
+    variances = normal - expected**2, randomised - expected**2
+    return assemble("Moran's I", series, expected, variances, sums.weights, tails)
+
+
+def _geary(sums: LinkSums, tails: Tails) -> GlobalTest:
+    n, s0, s1, s2 = weight_constants(sums.weights)
+    every, kurtosis = sums.weights.n, sums.kurtosis
+    scale = (linked_count(sums.weights) - 1) / (2 * s0 * every)
+    series = scale * (sums.squares - 2 * sums.products)
+    normal = ((2 * s1 + s2) * (n - 1) - 4 * s0**2) / (2 * (every + 1) * s0**2)
+    randomised = (
+        (n - 1) * s1 * (n * n - 3 * every + 3 - kurtosis * (n - 1))
+        - (n - 1) * s2 * (n * n + 3 * every - 6 - kurtosis * (n * n - every + 2)) / 4
+        + s0**2 * (n * n - 3 - kurtosis * (n - 1) ** 2)
+    ) / (every * (n - 2) * (n - 3) * s0**2)
+    exact_mean = (n - 1) / (every - 1)
+    return assemble("Geary's c", series, 1.0, (normal, randomised), sums.weights, tails, exact_mean)
+
+
+def _has_g(values: FloatArray, weights: Weights) -> bool:
+    return bool(values.min() >= 0 and np.count_nonzero(values[~weights.is_island]) > 1)
+
+
+def _getis_ord(sums: LinkSums, tails: Tails) -> GlobalTest:
+    weights = sums.weights
+    n, s0, _, _ = weight_constants(weights)
+    x = sums.values / spread(sums.values)
+    mean, linked = x.mean(), x[~weights.is_island]
+    all_pairs = 2 * float(linked[1:] @ np.cumsum(linked)[:-1])
+    varying = sums.products + mean * sums.ends
+    series = (varying + mean**2 * s0) / all_pairs
+    variance = product_variance(linked, weights) / all_pairs**2
+    exact_mean = s0 * (mean**2 - 1 / (weights.n - 1)) / all_pairs
+    size = s0 * (1 + mean) / all_pairs
+    expected = s0 / (n * (n - 1))
+    return assemble(
+        "Getis–Ord G", series, expected, (None, variance), weights, tails, exact_mean, size
+    )
+
+
+def product_variance(x: FloatArray, weights: Weights) -> float:
+    """The variance of Σ wᵢⱼ xᵢ xⱼ over permutations of the linked features' values.
+
+    It equals Getis and Ord's expression, but central moments avoid that one's cancellation.
+    """
+    n, s0, s1, s2 = weight_constants(weights)
+    mean = x.mean()
+    d = x - mean
+    m2, m3, m4 = (d * d).sum(), (d * d * d).sum(), ((d * d) ** 2).sum()
+    quadratic = (
+        s1 * (m2**2 - m4) / (n * (n - 1))
+        + (s2 - 2 * s1) * (2 * m4 - m2**2) / (n * (n - 1) * (n - 2))
+        + (s0**2 + s1 - s2) * (3 * m2**2 - 6 * m4) / (n * (n - 1) * (n - 2) * (n - 3))
+        - (s0 * m2 / (n * (n - 1))) ** 2
+    )
+    unevenness = s2 - 4 * s0**2 / n
+    return float(quadratic + unevenness * mean * (mean * m2 - 2 * m3 / (n - 2)) / (n - 1))
+
+
+def assemble(
+    name: str,
+    series: FloatArray,
+    expected: float,
+    variances: tuple[float | None, float],
+    weights: Weights,
+    tails: Tails,
+    exact_mean: float | None = None,
+    size: float = 1.0,
+) -> GlobalTest:
+    """A test from its observed and shuffled statistics and its two analytic variances.
+
+    `exact_mean` is the mean over shuffles of all features, from which islands move `expected`.
+    """
+    statistic, simulated = float(series[0]), series[1:]
+    normal, randomised = variances
+    normality = None if normal is None else normal_inference(statistic, expected, normal, tails)
+    randomisation = normal_inference(statistic, expected, randomised, tails)
+    warnings = variance_warnings(name, normality or randomisation, randomisation)
+    bias = 0.0 if exact_mean is None else abs(exact_mean - expected)
+    if weights.island_count and bias > _NOTICEABLE_BIAS * math.sqrt(randomisation.variance):
+        warnings += (
+            f"With {counted(weights.island_count, 'island')}, the analytic test of {name} is "
+            "biased. Rely on the permutation test, or leave the islands out.",
+        )
+    permutation = permutation_inference(statistic, simulated, size, tails)
+    return GlobalTest(
+        name, statistic, normality, randomisation, permutation, simulated, tails, warnings
+    )

@@ -1,0 +1,182 @@
+"""What all local tests share: their settings, their inference and their result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray, TextArray, divide_or
+from ..options import Correction, Tails
+from ..phrases import counted, number
+from ..progress import Progress
+from ..weights.matrix import Weights
+from .checks import check_alpha, check_draws
+from .conditional import tail_counts
+from .significance import adjust, at_level, normal_tail, p_values, permutation_tail
+from .similarity import Similarity, conditional_moments
+
+NOT_SIGNIFICANT = "ns"
+ISLAND = "island"
+_SKEWED = 1.0
+_HEAVY_TAILED = 2.0
+
+
+@dataclass(frozen=True)
+class LocalSettings:
+    permutations: int
+    seed: int
+    alpha: float
+    tails: Tails
+    correction: Correction
+
+    def __post_init__(self) -> None:
+        check_draws(self.permutations, self.seed)
+        check_alpha(self.alpha)
+        object.__setattr__(self, "tails", Tails(self.tails))
+        object.__setattr__(self, "correction", Correction(self.correction))
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Where each observed statistic lies in its null distribution. NaN where there is no test."""
+
+    z: FloatArray
+    smaller_tail: FloatArray
+    is_high: BoolArray
+
+    def only(self, tested: BoolArray) -> Evidence:
+        z, tail = (np.where(tested, values, np.nan) for values in (self.z, self.smaller_tail))
+        return Evidence(z, tail, self.is_high)
+
+
+@dataclass(frozen=True, eq=False)
+class LocalResult:
+    """A local test. Each array has one entry for each feature; islands' tests are NaN.
+
+    `kinds` names the classes that a significant feature can have, and `kind` holds the position
+    in it of the class that each feature has if it is significant.
+    """
+
+    name: str
+    statistic: FloatArray
+    lag: FloatArray | None
+    z: FloatArray
+    smaller_tail: FloatArray
+    kinds: tuple[str, ...]
+    kind: IntArray
+    neighbour_counts: IntArray
+    settings: LocalSettings
+    notes: tuple[str, ...] = ()
+    extras: Mapping[str, FloatArray] = field(default_factory=dict)
+
+    @cached_property
+    def p(self) -> FloatArray:
+        return p_values(self.smaller_tail, self.settings.tails)
+
+    @cached_property
+    def p_adjusted(self) -> FloatArray:
+        return adjust(self.p, self.settings.correction, self.neighbour_counts)
+
+    @cached_property
+    def significant(self) -> BoolArray:
+        return at_level(self.p_adjusted, self.settings.alpha)
+
+    @property
+    def significant_count(self) -> int:
+        return int(self.significant.sum())
+
+    @property
+    def tested_count(self) -> int:
+        return int((~np.isnan(self.smaller_tail)).sum())
+
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        return (*self.kinds, NOT_SIGNIFICANT, ISLAND)
+
+    @cached_property
+    def class_codes(self) -> IntArray:
+        """Each feature's position in `class_names`."""
+        codes = np.where(self.significant, self.kind, len(self.kinds))
+        codes[self.neighbour_counts == 0] = len(self.kinds) + 1
+        return codes
+
+    @cached_property
+    def classes(self) -> TextArray:
+        return np.array(self.class_names, dtype=object)[self.class_codes]
+
+    @property
+    def class_counts(self) -> dict[str, int]:
+        counts = np.bincount(self.class_codes, minlength=len(self.class_names))
+        return dict(zip(self.class_names, counts.tolist()))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.notes + _resolution_warnings(self)
+
+    def with_notes(self, *notes: str) -> LocalResult:
+        return replace(self, notes=self.notes + notes) if notes else self
+
+    def under(self, tails: Tails, correction: Correction) -> LocalResult:
+        """The same draws, judged by another convention."""
+        settings = replace(self.settings, tails=tails, correction=correction)
+        return self if settings == self.settings else replace(self, settings=settings)
+
+
+def weigh_evidence(
+    similarity: Similarity, weights: Weights, settings: LocalSettings, progress: Progress
+) -> Evidence:
+    """Test every feature that has neighbours, by permutation or else by its exact moments."""
+    mean, variance = conditional_moments(similarity, weights)
+    z = divide_or(similarity.observed(weights) - mean, np.sqrt(variance), 0.0)
+    if settings.permutations:
+        at_most, at_least = tail_counts(
+            similarity, weights, settings.permutations, settings.seed, progress
+        )
+        tail = permutation_tail(at_most, at_least, settings.permutations)
+        evidence = Evidence(z, tail, at_least < at_most)
+    else:
+        evidence = Evidence(z, np.where(variance > 0, normal_tail(z), 1.0), z > 0)
+    return evidence.only(~weights.is_island)
+
+
+def shape_warnings(standardised: FloatArray, settings: LocalSettings) -> tuple[str, ...]:
+    """A caution against analytic p-values when any column is far from normal."""
+    if settings.permutations:
+        return ()
+    squares = standardised**2
+    skewness = np.abs((squares * standardised).mean(axis=0)).max()
+    kurtosis = (squares**2).mean(axis=0).max() - 3
+    if skewness < _SKEWED and kurtosis < _HEAVY_TAILED:
+        return ()
+    return (
+        f"The data are skewed or heavy-tailed (skewness {number(skewness, 2)}, excess kurtosis "
+        f"{number(kurtosis, 2)}), so analytic p-values can be far too small. Use permutations.",
+    )
+
+
+def _resolution_warnings(result: LocalResult) -> tuple[str, ...]:
+    """Warn when features that no draw matched still fail: more draws might pass them."""
+    settings = result.settings
+    if not settings.permutations:
+        return ()
+    floor = 1 / (settings.permutations + 1)
+    stuck = at_level(result.smaller_tail, floor) & ~result.significant
+    if not stuck.any():
+        return ()
+    factor = {
+        Correction.FDR: result.tested_count / stuck.sum(),
+        Correction.BONFERRONI: result.tested_count,
+        Correction.NEIGHBOUR_COUNT: result.neighbour_counts[stuck].max() + 1,
+        Correction.NONE: 1,
+    }[settings.correction]
+    smallest = float(result.p[stuck][0])
+    needed = 10 ** math.ceil(math.log10(factor * smallest / floor / settings.alpha)) - 1
+    return (
+        f"Too few permutations: with {settings.permutations:,}, no p-value can be below "
+        f"{smallest:.2g}. That leaves {counted(int(stuck.sum()), 'feature')} at this limit and "
+        f"yet not significant. Use {needed:,} permutations to settle it.",
+    )

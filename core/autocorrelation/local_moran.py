@@ -1,0 +1,80 @@
+"""Local Moran's I (Anselin 1995), for one variable or for one against another's lag."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..options import DEFAULT_ALPHA, DEFAULT_SEED, LOCAL_MORAN_PERMUTATIONS, Correction, Tails
+from ..phrases import counted
+from ..progress import Progress, silent
+from ..weights.matrix import Weights
+from .checks import checked_values, from_median, z_scores
+from .local import LocalResult, LocalSettings, shape_warnings, weigh_evidence
+from .similarity import lag_of
+
+QUADRANTS = ("HH", "LL", "HL", "LH")
+
+
+def local_moran(
+    values: ArrayLike,
+    weights: Weights,
+    *,
+    neighbour_values: ArrayLike | None = None,
+    permutations: int = LOCAL_MORAN_PERMUTATIONS,
+    seed: int = DEFAULT_SEED,
+    alpha: float = DEFAULT_ALPHA,
+    tails: Tails = Tails.TWO_SIDED,
+    correction: Correction = Correction.FDR,
+    progress: Progress = silent,
+) -> LocalResult:
+    """Iᵢ = zᵢ Σⱼ wᵢⱼ zⱼ, with z standardised by the variance over n.
+
+    With `neighbour_values`, zⱼ comes from that second variable: the bivariate form.
+    `lag` is Σⱼ wᵢⱼ zⱼ, and `extras["influential"]` is the two-sigma flag.
+    """
+    settings = LocalSettings(permutations, seed, alpha, tails, correction)
+    own = around = checked_values(values, weights)
+    z = z_around = z_scores(own)
+    if neighbour_values is not None:
+        around = checked_values(neighbour_values, weights, "The neighbours' variable")
+        z_around = z_scores(around)
+    lag = weights.lag(z_around)
+    statistic = z * lag
+    evidence = weigh_evidence(lag_of(from_median(around), z), weights, settings, progress)
+    result = LocalResult(
+        name="Local Moran's I" if neighbour_values is None else "Bivariate local Moran's I",
+        statistic=statistic,
+        lag=lag,
+        z=evidence.z,
+        smaller_tail=evidence.smaller_tail,
+        kinds=QUADRANTS,
+        kind=quadrants(z, lag),
+        neighbour_counts=weights.neighbour_counts,
+        settings=settings,
+        notes=shape_warnings(z_around, settings),
+        extras={"influential": _two_sigma(statistic, ~weights.is_island)},
+    )
+    contrary = result.significant & (evidence.is_high != (statistic > 0))
+    return result.with_notes(*_quadrant_warnings(int(contrary.sum())))
+
+
+def quadrants(z: FloatArray, lag: FloatArray) -> IntArray:
+    """Each feature's position in QUADRANTS."""
+    return np.where(z > 0, np.where(lag > 0, 0, 2), np.where(lag > 0, 3, 1))
+
+
+def _two_sigma(statistic: FloatArray, linked: BoolArray) -> BoolArray:
+    among = statistic[linked]
+    return linked & (np.abs(statistic - among.mean()) > 2 * among.std() + 1e-12)
+
+
+def _quadrant_warnings(contrary: int) -> list[str]:
+    if not contrary:
+        return []
+    return [
+        f"For {counted(contrary, 'significant feature')}, the class points the other way from "
+        "the test: the neighbours are unusually high yet below the mean, or the reverse. "
+        "Extreme values can pull the mean that far. Try the variable's logarithm or its ranks."
+    ]

@@ -1,0 +1,33 @@
+"""Choices of the autocorrelation tests.
+
+Members stand in the order of the Processing enums, which saved models store by position:
+add new ones at the end. This module loads with the plugin, so it imports no numpy.
+"""
+
+from enum import Enum
+
+CORRELOGRAM_ORDERS = 5
+
+
+class Association(Enum):
+    """What a multivariate test measures between two features."""
+
+    MORAN = "moran"
+    GEARY_L2 = "geary_l2"
+    GEARY_L1 = "geary_l1"
+    BINARY = "binary"
+
+
+class Scaling(Enum):
+    """How several variables are put on one scale."""
+
+    STANDARDIZED = "standardized"
+    RAW = "raw"
+    MAHALANOBIS = "mahalanobis"
+
+
+class Approximation(Enum):
+    """The analytic p-value of a multivariate local test."""
+
+    NORMAL = "normal"
+    BETA = "beta"

@@ -1,0 +1,37 @@
+"""Independent jobs on threads. numpy and scipy release the interpreter's lock as they work."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Callable, TypeVar
+
+from ..progress import Progress
+
+Result = TypeVar("Result")
+_MOST_THREADS = 8
+
+
+def thread_count() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return min(len(usable(0)) if usable else os.cpu_count() or 1, _MOST_THREADS)
+
+
+def run_jobs(jobs: Sequence[Callable[[], Result]], progress: Progress) -> Iterator[Result]:
+    """Each job's result, in order. `progress` is called on the caller's thread only."""
+    threads = thread_count()
+    progress(0.0)
+    with ThreadPoolExecutor(threads) as pool:
+        # A short queue bounds both the memory held and the wait after a cancellation.
+        ahead = 2 * threads
+        queue: deque[Future[Result]] = deque(pool.submit(job) for job in jobs[:ahead])
+        try:
+            for done in range(len(jobs)):
+                yield queue.popleft().result()
+                progress((done + 1) / len(jobs))
+                queue.extend(pool.submit(job) for job in jobs[done + ahead : done + ahead + 1])
+        finally:
+            for waiting in queue:
+                waiting.cancel()
