@@ -90,7 +90,7 @@ def _meeting_pairs(
         found.append(np.stack([own.vertex, other.vertex, ~close])[:, meets])
         total += found[-1].shape[1]
         check_link_count(
-            total, "Lower the tolerance, or simplify the geometry.", estimated=True
+            total, "Lower the tolerance, or simplify the geometry.", qualifier="at least"
         )
     own_vertex, other_vertex, crossing = np.hstack(found)
     return Segments(loose.shapes, own_vertex), Segments(loose.shapes, other_vertex), crossing > 0

@@ -2,20 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import SpilloverError
 
 MAX_LINKS = 50_000_000
 """Building and analysing weights takes about 100 bytes a link, so this is some 5 GB."""
 
 
-def check_link_count(links: float, remedy: str, *, estimated: bool = False) -> None:
+class Pairs(NamedTuple):
+    """Ordered pairs of features, and how far apart they are."""
+
+    first: IntArray
+    second: IntArray
+    distance: FloatArray
+
+    @classmethod
+    def joined(cls, batches: Iterable[Pairs]) -> Pairs:
+        nothing = cls(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros(0))
+        return cls(*map(np.concatenate, zip(nothing, *batches)))
+
+    def take(self, which: IntArray | BoolArray) -> Pairs:
+        return Pairs(*(column[which] for column in self))
+
+    def both_ways(self, n: int) -> Pairs:
+        both = Pairs.joined([self, Pairs(self.second, self.first, self.distance)])
+        return both.take(np.unique(both.first * n + both.second, return_index=True)[1])
+
+
+def check_link_count(links: float, remedy: str, *, qualifier: str = "") -> None:
     if links > MAX_LINKS:
+        count = f"{qualifier} {round(links):,}".strip()
         raise SpilloverError(
-            f"These weights would have {'about ' if estimated else ''}{int(links):,} links. "
+            f"These weights would have {count} links. "
             f"The limit is {MAX_LINKS:,}, so that memory does not run out. {remedy}"
         )
 

@@ -77,11 +77,13 @@ class Shapes:
         area = np.bincount(path, cross, len(self.path_feature))
         return np.where((area > 0) != self.path_is_hole, 1, -1)
 
-    def order_fingerprint(self) -> str:
+    def order_fingerprint(self, rows: IntArray | None = None) -> str:
         """A short digest that changes when the features are re-sorted.
 
         Weights files store it, so its definition is fixed. Single precision and bounding boxes
-        let it survive a change of file format.
+        let it survive a change of file format. With `rows`, the digest of the features in that
+        order.
         """
-        corners = (np.nan_to_num(self.boxes) + 0.0).astype("<f4")
+        boxes = self.boxes if rows is None else self.boxes[rows]
+        corners = (np.clip(np.nan_to_num(boxes), -1e38, 1e38) + 0.0).astype("<f4")
         return hashlib.sha256(corners.tobytes()).hexdigest()[:12]

@@ -91,7 +91,9 @@ def _number_vertices(xy: FloatArray) -> IntArray:
 
 
 def _sharing_vertices(shapes: Shapes, number: IntArray) -> sparse.csr_matrix:
-    vertex_offsets = shapes.path_offsets[np.searchsorted(shapes.path_feature, np.arange(shapes.n + 1))]
+    vertex_offsets = shapes.path_offsets[
+        np.searchsorted(shapes.path_feature, np.arange(shapes.n + 1))
+    ]
     uses = sparse.csr_matrix(
         (np.ones(len(number), dtype=bool), number.copy(), vertex_offsets),
         shape=(shapes.n, int(number.max(initial=0)) + 1),

@@ -73,6 +73,10 @@ class Weights:
     def island_count(self) -> int:
         return int(self.is_island.sum())
 
+    @property
+    def is_binary(self) -> bool:
+        return bool((self.matrix.data == 1).all())
+
     @cached_property
     def rows(self) -> IntArray:
         """The feature that each link starts from, in the order of `matrix.data`."""

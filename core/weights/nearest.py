@@ -1,4 +1,4 @@
-"""The k nearest points, with ties settled the same way in any row order."""
+"""The k nearest features, with ties settled the same way in any row order."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import BoolArray, FloatArray, IntArray, blocks, starts_of_runs
+from ..arrays import BoolArray, FloatArray, IntArray, blocks, row_norms, starts_of_runs
+from ..geometry.outlines import Outlines
+from ..geometry.pairs import Pairs
+from ..geometry.proximity import outlines_near
 from ..geometry.space import rounding_error
-from ..progress import Progress, silent
+from ..progress import Progress, portion, silent
 
 _DISTANCES_AT_ONCE = 1_000_000
 
@@ -59,3 +62,50 @@ def nearest_points(
             progress(1 - (len(pending) - block.stop) / len(origins))
         pending, width = np.concatenate(unsettled), 2 * width
     return neighbours, distances, tied
+
+
+def nearest_point_pairs(
+    points: FloatArray, k: int, ids: Sequence[str] | None, progress: Progress
+) -> tuple[Pairs, BoolArray]:
+    """Each located point with its k nearest, and for every point whether a tie was cut."""
+    origins = np.flatnonzero(~np.isnan(points[:, 0]))
+    tied = np.zeros(len(points), dtype=bool)
+    neighbours, distances, tied[origins] = nearest_points(points, k, ids, origins, progress)
+    return Pairs(np.repeat(origins, k), neighbours.ravel(), distances.ravel()), tied
+
+
+def nearest_outlines(
+    outlines: Outlines, centres: FloatArray, k: int, ids: Sequence[str] | None, progress: Progress
+) -> tuple[Pairs, BoolArray]:
+    """The same between boundaries. Ties, as among features that touch, go to nearer centres."""
+    n, noise = len(centres), rounding_error(centres)
+    guess, _ = nearest_point_pairs(centres, k, ids, portion(progress, 0, 0.1))
+    bounds = outlines.distances(guess.first, guess.second, np.inf, portion(progress, 0.1, 0.4))
+    reach = np.zeros(n)
+    reach[guess.first[::k]] = bounds.reshape(-1, k).max(axis=1)
+    pairs = outlines_near(outlines, reach + noise, portion(progress, 0.4, 1))
+
+    rank = np.zeros(n, dtype=np.int64)
+    order = tie_order(centres, ids)
+    rank[order] = np.arange(len(order))
+    between_centres = row_norms(centres[pairs.first] - centres[pairs.second])
+    gap, tied = _level_at_cut(pairs.first, pairs.distance, k, noise, n)
+    # Those nearer than the cut are chosen whatever their centres.
+    tie_break = np.where(gap == 0, between_centres, np.where(gap < 0, -1.0, np.inf))
+    tie_break, _ = _level_at_cut(pairs.first, tie_break, k, noise, n)
+    ranked = np.lexsort((rank[pairs.second], tie_break, pairs.first))
+    starts = np.flatnonzero(starts_of_runs(pairs.first[ranked]))
+    return pairs.take(ranked[(starts[:, None] + np.arange(k)).ravel()]), tied
+
+
+def _level_at_cut(
+    origin: IntArray, values: FloatArray, k: int, noise: float, n: int
+) -> tuple[FloatArray, BoolArray]:
+    """-1, 0 or 1 for values below, at or above their origin's kth, and which origins have a tie."""
+    order = np.lexsort((values, origin))
+    kth = order[np.flatnonzero(starts_of_runs(origin[order])) + k - 1]
+    cut = np.zeros(n)
+    cut[origin[kth]] = values[kth]
+    excess = values - cut[origin]
+    level = np.sign(excess) * (np.abs(excess) > noise)
+    return level, np.bincount(origin[level <= 0], minlength=n) > k

@@ -1,0 +1,178 @@
+"""Neighbours by distance: in layer units, or in metres on the globe for a layer in degrees."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray
+from ..errors import SpilloverError
+from ..geometry.delaunay import delaunay_pairs
+from ..geometry.outlines import Outlines
+from ..geometry.pairs import Pairs, check_link_count, pair_matrix
+from ..geometry.proximity import outlines_within, points_within
+from ..geometry.shapes import Shapes
+from ..geometry.space import centroids, rounding_error, straight_distance, surface_distance
+from ..options import DEFAULT_NEIGHBOURS
+from ..phrases import counted
+from ..progress import Progress, portion, silent
+from .decay import NO_DECAY, Decay
+from .ids import feature_names, unlocated_warnings
+from .matrix import Weights
+from .nearest import nearest_outlines, nearest_point_pairs
+from .options import Measure
+
+
+def nearest_neighbour_weights(
+    shapes: Shapes,
+    k: int = DEFAULT_NEIGHBOURS,
+    *,
+    measure: Measure | str = Measure.CENTROIDS,
+    symmetric: bool = False,
+    decay: Decay = NO_DECAY,
+    ids: Sequence[str] | None = None,
+    progress: Progress = silent,
+) -> Weights:
+    """Link each feature to its k nearest. With `symmetric`, every link is also returned."""
+    located = _located_count(shapes)
+    if not 1 <= k < located:
+        raise SpilloverError(
+            f"With {counted(located, 'feature')} on the map, the number of neighbours must be "
+            f"from 1 to {located - 1:,}, not {k:,}."
+        )
+    check_link_count(located * k, "Ask for fewer neighbours.")
+    centres, outlines = centroids(shapes), _outlines(shapes, measure, portion(progress, 0, 0.1))
+    pairs, tied = _nearest(centres, outlines, k, ids, portion(progress, 0.1, 0.9))
+    rule = [counted(k, "nearest neighbour") + _between(outlines)]
+    if symmetric:
+        pairs = pairs.both_ways(shapes.n)
+        rule.append("made symmetric")
+    weights = _weigh(shapes, centres, pairs, rule, decay, ids, mutual=symmetric)
+    progress(1.0)
+    return weights.with_warnings(*_tie_warnings(tied, ids))
+
+
+def distance_band_weights(
+    shapes: Shapes,
+    distance: float | None = None,
+    *,
+    measure: Measure | str = Measure.CENTROIDS,
+    decay: Decay = NO_DECAY,
+    ids: Sequence[str] | None = None,
+    progress: Progress = silent,
+) -> Weights:
+    """Link features up to `distance` apart: by default, the least that leaves no island."""
+    _located_count(shapes)
+    if distance is None:
+        distance = smallest_band(shapes, measure=measure, progress=portion(progress, 0, 0.3))
+        progress = portion(progress, 0.3, 1)
+    if not 0 <= distance < math.inf:
+        raise SpilloverError("The distance band must be zero or a positive distance.")
+    centres, outlines = centroids(shapes), _outlines(shapes, measure, portion(progress, 0, 0.1))
+    reach, searching = straight_distance(distance, shapes.geographic), portion(progress, 0.1, 0.9)
+    if outlines is None:
+        pairs = points_within(centres, reach, searching)
+    else:
+        pairs = outlines_within(outlines, reach, searching)
+    unit = " m" if shapes.geographic else ""
+    rule = [f"distance band of {distance:,.8g}{unit}{_between(outlines)}"]
+    weights = _weigh(shapes, centres, pairs, rule, decay, ids, band=distance)
+    progress(1.0)
+    return weights
+
+
+def smallest_band(
+    shapes: Shapes, *, measure: Measure | str = Measure.CENTROIDS, progress: Progress = silent
+) -> float:
+    """The least distance within which every feature has a neighbour."""
+    _located_count(shapes)
+    outlines = _outlines(shapes, measure, portion(progress, 0, 0.3))
+    pairs, _ = _nearest(centroids(shapes), outlines, 1, None, portion(progress, 0.3, 1))
+    return float(surface_distance(pairs.distance.max(), shapes.geographic))
+
+
+def delaunay_weights(
+    shapes: Shapes,
+    *,
+    decay: Decay = NO_DECAY,
+    ids: Sequence[str] | None = None,
+    progress: Progress = silent,
+) -> Weights:
+    """Link centroids whose Voronoi cells share a border."""
+    _located_count(shapes)
+    centres = centroids(shapes)
+    progress(0.1)
+    pairs = delaunay_pairs(centres)
+    progress(0.9)
+    return _weigh(shapes, centres, pairs, ["Delaunay neighbours"], decay, ids)
+
+
+def _located_count(shapes: Shapes) -> int:
+    located = int(shapes.located.sum())
+    if located < 2:
+        raise SpilloverError("Distance weights need at least two features with a geometry.")
+    return located
+
+
+def _outlines(shapes: Shapes, measure: Measure | str, progress: Progress) -> Outlines | None:
+    """None where centroids are measured; a single point is its own boundary."""
+    if Measure(measure) is Measure.CENTROIDS or len(shapes.xy) == shapes.located.sum():
+        return None
+    return Outlines(shapes, progress)
+
+
+def _between(outlines: Outlines | None) -> str:
+    return "" if outlines is None else " between boundaries"
+
+
+def _nearest(
+    centres: FloatArray,
+    outlines: Outlines | None,
+    k: int,
+    ids: Sequence[str] | None,
+    progress: Progress,
+) -> tuple[Pairs, BoolArray]:
+    if outlines is None:
+        return nearest_point_pairs(centres, k, ids, progress)
+    return nearest_outlines(outlines, centres, k, ids, progress)
+
+
+def _weigh(
+    shapes: Shapes,
+    centres: FloatArray,
+    pairs: Pairs,
+    rule: list[str],
+    decay: Decay,
+    ids: Sequence[str] | None,
+    *,
+    band: float | None = None,
+    mutual: bool = False,
+) -> Weights:
+    straight = np.where(pairs.distance > rounding_error(centres), pairs.distance, 0.0)
+    pairs = pairs._replace(distance=surface_distance(straight, shapes.geographic))
+    values = decay.values(pairs, shapes.n, band, ids)
+    matrix = pair_matrix(shapes.n, pairs.first, pairs.second, values)
+    if mutual:
+        # Each end of a link may have a bandwidth of its own.
+        matrix = matrix.maximum(matrix.T)
+    matrix.eliminate_zeros()
+    warnings = unlocated_warnings(shapes, ids)
+    if matrix.nnz < len(values):
+        warnings.append(
+            f"Dropped {counted(len(values) - matrix.nnz, 'link')} with a weight of zero, "
+            "from too narrow a bandwidth or a size of zero."
+        )
+    return Weights(matrix, ids, ", ".join(rule + decay.phrases()), tuple(warnings))
+
+
+def _tie_warnings(tied: BoolArray, ids: Sequence[str] | None) -> list[str]:
+    rows = np.flatnonzero(tied)
+    if not len(rows):
+        return []
+    return [
+        f"Several features tie for the last neighbour of {counted(len(rows), 'feature')} "
+        f"({feature_names(rows, ids)}). Ties were settled by position on the map; "
+        "a distance band treats equally distant features alike."
+    ]

@@ -1,0 +1,74 @@
+"""Weights files. The extension picks the format."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+
+from ...errors import SpilloverError
+from ...phrases import listed, quoted
+from ...progress import Progress, silent
+from ..matrix import Weights
+from . import edge_list, gal, gwt, kwt, matrix_market, swm
+from .header import Header
+from .stored import StoredWeights
+from .text import Source
+
+__all__ = ["StoredWeights", "read_weights", "write_weights"]
+
+_FORMATS = {"gal": gal, "gwt": gwt, "kwt": kwt, "swm": swm, "csv": edge_list, "mtx": matrix_market}
+
+
+def read_weights(path: str | PathLike[str], progress: Progress = silent) -> StoredWeights:
+    """Read a file as it stands. `align.fit_to_layer` then matches it with a layer."""
+    path = Path(path)
+    file_format = _format_of(path)
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise SpilloverError(f"Cannot read the weights file {path}: {error.strerror}.") from None
+    stored: StoredWeights = file_format.read(Source(path.name, content, progress))
+    return stored
+
+
+def write_weights(
+    weights: Weights,
+    path: str | PathLike[str],
+    *,
+    id_field: str | None = None,
+    layer_name: str = "",
+    fingerprint: str | None = None,
+    progress: Progress = silent,
+) -> list[str]:
+    """Write the whole file or nothing, and return warnings about what the format lost.
+
+    `id_field` names the field that `weights.ids` came from. For weights without ids, pass
+    `Shapes.order_fingerprint()`, so that the file cannot be used on a re-sorted layer.
+    """
+    path = Path(path)
+    file_format = _format_of(path)
+    by_row = weights.ids is None
+    header = Header(layer_name, None if by_row else id_field, fingerprint if by_row else None)
+    partial = path.with_name(f".{path.name}.part")
+    try:
+        with partial.open("wb") as file:
+            for chunk in file_format.write(weights, header, progress):
+                file.write(chunk.encode() if isinstance(chunk, str) else chunk)
+        partial.replace(path)
+    except OSError as error:
+        raise SpilloverError(f"Cannot write the weights file {path}: {error.strerror}.") from None
+    finally:
+        if partial.exists():
+            partial.unlink()
+    return gal.loss_warnings(weights) if file_format is gal else []
+
+
+def _format_of(path: Path) -> ModuleType:
+    extension = path.suffix[1:].lower()
+    if extension not in _FORMATS:
+        raise SpilloverError(
+            f"The name {quoted(path.name)} does not show a weights format. "
+            f"The known endings are {listed(f'.{known}' for known in _FORMATS)}."
+        )
+    return _FORMATS[extension]

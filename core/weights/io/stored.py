@@ -1,0 +1,180 @@
+"""The links that a reader finds, checked and made into weights in one way for every format."""
+
+from __future__ import annotations
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import FloatArray, IntArray, starts_of_runs
+from ...geometry.pairs import MAX_LINKS, pair_matrix
+from ...phrases import counted, examples, quoted
+from ..ids import id_text
+from ..matrix import Weights
+from .header import Header
+from .text import Source
+
+
+@dataclass(frozen=True, eq=False)
+class StoredWeights:
+    """A weights file's content, not yet matched with a layer."""
+
+    weights: Weights
+    file_name: str
+    id_field: str | None = None
+    """None if the file names no field, or is keyed by row order."""
+    fingerprint: str | None = None
+    unnamed_islands: int = 0
+    """Features that the header counts but no link mentions."""
+    in_row_order: bool = True
+    """Whether the order of `weights` can stand for the order of a layer."""
+    plain_links: sparse.csr_matrix | None = None
+    """Set if the values may be distances: every link, even one with a value of zero."""
+
+
+class Links:
+    """Collects links between ids, with the line or record of each."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.number: dict[str, int] = defaultdict(count().__next__)
+        """Numbers the ids as they turn up."""
+        self._origins, self._destinations, self._positions = array("i"), array("i"), array("i")
+        self._values = array("d")
+        self._listed: dict[int, int] = {}
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def add(self, origin: str, destination: str, value: float) -> None:
+        number = self.number[origin]
+        self._listed.setdefault(number, self.source.position)
+        self._origins.append(number)
+        self._destinations.append(self.number[destination])
+        self._values.append(value)
+        self._positions.append(self.source.position)
+
+    def start_record(self, origin: str) -> None:
+        """Note a feature, in a format that lists each one once."""
+        earlier = self._listed.get(self.number[origin])
+        if earlier is not None:
+            raise self.source.error(
+                f"the id {quoted(origin)} was already listed in {self.source.unit} {earlier}. "
+                "Build the file with an id field that has no duplicates."
+            )
+        self._listed[self.number[origin]] = self.source.position
+
+    def add_record(self, origin: str, destinations: Iterable[str], values: Iterable[float]) -> None:
+        self._destinations.extend(map(self.number.__getitem__, destinations))
+        self._values.extend(values)
+        added = len(self._values) - len(self._origins)
+        self._origins.extend([self.number[origin]] * added)
+        self._positions.extend([self.source.position] * added)
+
+    def unlisted(self) -> list[str]:
+        """The ids that turn up only as neighbours."""
+        return [label for label, number in self.number.items() if number not in self._listed]
+
+    def refuse_unlisted(self) -> None:
+        for label in self.unlisted():
+            raise self.source.error(
+                f"the neighbour {quoted(label)} has no record of its own. Correct the id, or "
+                "build the file again.",
+                self._positions[self._destinations.index(self.number[label])],
+            )
+
+    def warn_of_unlisted(self) -> None:
+        unlisted = self.unlisted()
+        if unlisted:
+            self.source.warn(
+                f"has {counted(len(unlisted), 'id')} found only as a neighbour "
+                f"({examples(unlisted)}). Check that the file is complete, and that it gives "
+                "each link in both directions if that is meant."
+            )
+
+    def stored(
+        self, header: Header, n: int | None = None, *, maybe_distances: bool = False
+    ) -> StoredWeights:
+        """`n` is the number of features, if the file gives it."""
+        source = self.source
+        source.check_decimal_marks()
+        if len(self) > MAX_LINKS + len(self.number):
+            raise source.error(f"the file has more than the limit of {MAX_LINKS:,} links.")
+        labels = [id_text(label) for label in self.number]
+        ids, row_of, numbered = self._rows(labels, header, n or len(labels))
+        size = (n or len(labels)) if ids is None else len(ids)
+        first, second = row_of[np.array(self._origins)], row_of[np.array(self._destinations)]
+        values = np.array(self._values)
+        self._check_values(values, first == second)
+        kept = self._without_repeats(first * size + second, values)
+        first, second, values = first[kept], second[kept], values[kept]
+        weights = Weights(
+            pair_matrix(size, first, second, values),
+            ids,
+            f"weights from {source.name}",
+            tuple(source.warnings),
+        )
+        return StoredWeights(
+            weights,
+            source.name,
+            header.id_field,
+            header.fingerprint,
+            (n or size) - size,
+            numbered or len(self._listed) == n,
+            pair_matrix(size, first, second) if maybe_distances else None,
+        )
+
+    def _rows(
+        self, labels: list[str], header: Header, n: int
+    ) -> tuple[list[str] | None, IntArray, bool]:
+        """The ids in order, the row of each label, and whether the labels are row numbers."""
+        if header.id_field is None and all(map(_is_row_number, labels)):
+            numbers = np.array(labels, dtype=np.int64)
+            if ((numbers >= 1) & (numbers <= n)).all():
+                return None, numbers - 1, True
+            if (numbers < n).all() and not header.fingerprint:
+                return [str(row) for row in range(n)], numbers, True
+        if header.fingerprint:
+            raise self.source.error(
+                f"the file is keyed by row order, but its ids are not the numbers 1 to {n:,}. "
+                "Build it again."
+            )
+        ids = list(dict.fromkeys([*(labels[number] for number in self._listed), *labels]))
+        row = {label: position for position, label in enumerate(ids)}
+        return ids, np.array([row[label] for label in labels], dtype=np.int64), False
+
+    def _check_values(self, values: FloatArray, to_itself: IntArray) -> None:
+        for link in np.flatnonzero(~((values >= 0) & (values < 1e300))):
+            raise self.source.error(
+                f"the weight {values[link]:g} cannot be used. Weights must be finite and not "
+                "negative.",
+                self._positions[link],
+            )
+        own = int((values[to_itself] > 0).sum())
+        if own:
+            self.source.warn(
+                f"gives {counted(own, 'feature')} a weight on itself. Those weights were "
+                "dropped: a feature is not its own neighbour."
+            )
+
+    def _without_repeats(self, key: IntArray, values: FloatArray) -> IntArray:
+        order = np.argsort(key, kind="stable")
+        fresh = starts_of_runs(key[order])
+        for clash in np.flatnonzero(starts_of_runs(values[order]) & ~fresh):
+            raise self.source.error(
+                f"this link has another weight in {self.source.unit} "
+                f"{self._positions[order[clash - 1]]}. Delete one of the two.",
+                self._positions[order[clash]],
+            )
+        if not fresh.all():
+            self.source.warn(f"repeats {counted(int((~fresh).sum()), 'link')}. Each counts once.")
+        return order[fresh]
+
+
+def _is_row_number(label: str) -> bool:
+    return label.isascii() and label.isdigit() and len(label) < 10 and str(int(label)) == label

@@ -1,0 +1,161 @@
+"""A file's bytes as numbered lines, however it was saved, and errors that point at them."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...arrays import blocks
+from ...errors import SpilloverError
+from ...phrases import examples, quoted
+from ...progress import Progress
+from ..matrix import Weights
+
+MAX_FEATURES = 20_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_THOUSANDS_OR_DECIMAL = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_LINES_BETWEEN_REPORTS = 50_000
+
+
+class Source:
+    """A weights file being read."""
+
+    def __init__(self, name: str, content: bytes, progress: Progress) -> None:
+        self.name, self.content, self.progress = name, content, progress
+        self.warnings: list[str] = []
+        self.unit = "line"
+        self.position = 0
+        """The number of the line or record last read."""
+        self._decimal_marks: dict[str, tuple[int, str]] = {}
+
+    def error(self, fault: str, position: int | None = None) -> SpilloverError:
+        where = f"{self.unit} {max(position or self.position, 1)}"
+        return SpilloverError(f"The weights file {quoted(self.name)}, {where}: {fault}")
+
+    def cut_short(self, found: str) -> SpilloverError:
+        return self.error(f"the file ends after {found}. It was cut short: copy or build it again.")
+
+    def warn(self, warning: str) -> None:
+        self.warnings.append(f"The weights file {quoted(self.name)} {warning}")
+
+    def lines(self) -> Iterator[str]:
+        """Every line, with its line break."""
+        raw = io.BytesIO(self.content)
+        line = "\n"
+        with io.TextIOWrapper(raw, self._encoding(), errors="replace") as text:
+            for self.position, line in enumerate(text, 1):
+                if not self.position % _LINES_BETWEEN_REPORTS:
+                    self.progress(raw.tell() / len(self.content))
+                # DOS ended files with this character.
+                yield line.rstrip("\x1a")
+        if line.strip("\x1a \t") and not line.endswith("\n"):
+            self.warn("does not end with a line break. Check that its last line is complete.")
+
+    def words(self) -> Iterator[list[str]]:
+        """The words of each line that has any."""
+        return filter(None, map(str.split, self.lines()))
+
+    def count(self, word: str, meaning: str, most: int = MAX_FEATURES) -> int:
+        if not (word.isascii() and word.isdigit()):
+            raise self.error(f"expected {meaning}, but found {quoted(word)}.")
+        if len(word) > 18 or int(word) > most:
+            raise self.error(
+                f"{meaning} is given as {quoted(word)}, but cannot be above {most:,}. "
+                "The file is damaged or was cut short."
+            )
+        return int(word)
+
+    def weight(self, word: str) -> float:
+        """A number with a decimal point or a decimal comma."""
+        if "," in word:
+            kind = "doubtful" if _THOUSANDS_OR_DECIMAL.fullmatch(word) else "comma"
+            self._decimal_marks.setdefault(kind, (self.position, word))
+        elif "." in word and "point" not in self._decimal_marks:
+            self._decimal_marks["point"] = self.position, word
+        try:
+            value = float(word.replace(",", "."))
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value) or "_" in word:
+            raise self.error(f"the weight {quoted(word)} is not a plain number.")
+        return value
+
+    def check_decimal_marks(self) -> None:
+        """1,234 is a decimal only in a file whose other numbers show decimal commas."""
+        marks = self._decimal_marks
+        if "doubtful" in marks and "comma" not in marks:
+            position, word = marks["doubtful"]
+        elif "point" in marks and "comma" in marks:
+            position, word = max(marks["point"], marks["comma"])
+        else:
+            return
+        raise self.error(
+            f"the weight {quoted(word)} can be read in two ways. Save the file with decimal "
+            "points and no thousands separators.",
+            position,
+        )
+
+    def _encoding(self) -> str:
+        for mark, encoding in _MARKS:
+            if self.content.startswith(mark):
+                return encoding
+        if self.content[:2].count(0) == 1:
+            return "utf-16-be" if self.content[0] == 0 else "utf-16-le"
+        try:
+            self.content.decode()
+        except UnicodeDecodeError:
+            self.warn(
+                "is not in UTF-8, and was read as Western European (Windows-1252). "
+                "If ids with accents do not match, save it as UTF-8."
+            )
+            return "cp1252"
+        return "utf-8"
+
+
+def labels_without_spaces(weights: Weights, format_name: str) -> Sequence[str]:
+    labels = weights.labels
+    unfit = [label for label in labels if label.split() != [label]]
+    if unfit:
+        raise SpilloverError(
+            f"{format_name} files cannot hold ids with spaces, such as "
+            f"{examples(map(quoted, unfit), 3)}. Save the weights as .csv or .mtx, which can, "
+            "or choose another id field."
+        )
+    return labels
+
+
+def link_lines(
+    weights: Weights,
+    labels: Sequence[str],
+    separator: str,
+    progress: Progress,
+    *,
+    zero_at: Sequence[int] = (),
+) -> Iterator[str]:
+    """Runs of 'origin destination weight' lines, by origin. The weights read back exactly.
+
+    The rows in `zero_at` also get a link to themselves, with a weight of zero.
+    """
+    own = np.array(zero_at, dtype=np.int64)
+    at = weights.matrix.indptr[own]
+    rows, columns = np.insert(weights.rows, at, own), np.insert(weights.matrix.indices, at, own)
+    values = np.insert(weights.matrix.data, at, 0.0)
+    for block in blocks(len(rows), _LINES_BETWEEN_REPORTS):
+        links = zip(rows[block].tolist(), columns[block].tolist(), values[block].tolist())
+        yield "".join(
+            f"{labels[row]}{separator}{labels[column]}{separator}{repr(value).removesuffix('.0')}\n"
+            for row, column, value in links
+        )
+        progress(block.stop / len(rows))
