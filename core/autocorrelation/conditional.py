@@ -43,7 +43,7 @@ def tail_counts(
     similarity: Similarity, weights: Weights, permutations: int, seed: int, progress: Progress
 ) -> tuple[IntArray, IntArray]:
     """For each feature, how many draws are at most, and at least, its observed statistic."""
-    is_equal, unit = _equal_rows(weights)
+    is_equal, unit = equal_rows(weights)
     observed, tolerance = similarity.observed(weights), similarity.tolerance(weights)
     low, high = (observed - tolerance) / unit, (observed + tolerance) / unit
     problem = _Problem(similarity, weights, *canonical_order(similarity.pool), low, high)
@@ -55,7 +55,7 @@ def tail_counts(
     return permutations - above, permutations - below
 
 
-def _equal_rows(weights: Weights) -> tuple[BoolArray, FloatArray]:
+def equal_rows(weights: Weights) -> tuple[BoolArray, FloatArray]:
     """Which rows have one weight throughout, and that weight (1 for the other rows)."""
     matrix, linked = weights.matrix, ~weights.is_island
     smallest, largest = np.ones((2, weights.n))

@@ -9,8 +9,12 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..options import Tails
+from ..phrases import counted
+from ..weights.matrix import Weights
 from .significance import normal_tail, p_values, permutation_tail
 from .similarity import TIE
+
+_NOTICEABLE_BIAS = 0.25  # standard deviations
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,8 @@ class Inference:
 class GlobalTest:
     """`normality` is None for a statistic without that test, and `permutation` without draws.
 
-    `simulated` holds the statistic for each permutation.
+    `simulated` holds the statistic for each permutation. `bound` is Wang and Kashlak's analytic
+    test, which only multivariate statistics have.
     """
 
     name: str
@@ -41,6 +46,7 @@ class GlobalTest:
     simulated: FloatArray
     tails: Tails
     warnings: tuple[str, ...] = ()
+    bound: Inference | None = None
 
     @property
     def z(self) -> float:
@@ -48,8 +54,8 @@ class GlobalTest:
 
     @property
     def p(self) -> float:
-        """By permutation if there were any, and otherwise under randomisation."""
-        return (self.permutation or self.randomisation).p
+        """By permutation if there were any, and otherwise analytic."""
+        return (self.permutation or self.bound or self.randomisation).p
 
     @property
     def is_high(self) -> bool:
@@ -60,14 +66,13 @@ class GlobalTest:
 
 
 def normal_inference(statistic: float, expected: float, variance: float, tails: Tails) -> Inference:
-    # Variances come from differences of raw moments, so zero shows as rounding error.
-    if not variance > 1e-13 * expected**2:
+    if not variance > 0:
         return Inference(expected, math.nan, math.nan, math.nan)
     z = (statistic - expected) / math.sqrt(variance)
     return Inference(expected, variance, z, float(p_values(normal_tail(np.array(z)), tails)))
 
 
-def permutation_inference(
+def _permutation_inference(
     statistic: float, simulated: FloatArray, size: float, tails: Tails
 ) -> Inference | None:
     """`size` is the magnitude of the statistic's terms, against which ties are judged."""
@@ -82,11 +87,42 @@ def permutation_inference(
     return Inference(mean, deviation**2, z, float(p))
 
 
-def variance_warnings(name: str, *inferences: Inference) -> tuple[str, ...]:
+def _variance_warnings(name: str, *inferences: Inference) -> tuple[str, ...]:
     if all(math.isfinite(inference.z) for inference in inferences):
         return ()
     return (
         f"{name} has no analytic test here, because its variance is not positive. This happens "
         "when many features are islands, or when every feature neighbours all others. "
         "Use the permutation test, or other weights.",
+    )
+
+
+def assemble(
+    name: str,
+    series: FloatArray,
+    expected: float,
+    variances: tuple[float | None, float],
+    weights: Weights,
+    tails: Tails,
+    exact_mean: float | None = None,
+    size: float = 1.0,
+) -> GlobalTest:
+    """A test from its observed and shuffled statistics and its two analytic variances.
+
+    `exact_mean` is the mean over shuffles of all features, from which islands move `expected`.
+    """
+    statistic, simulated = float(series[0]), series[1:]
+    normal, randomised = variances
+    normality = None if normal is None else normal_inference(statistic, expected, normal, tails)
+    randomisation = normal_inference(statistic, expected, randomised, tails)
+    warnings = _variance_warnings(name, normality or randomisation, randomisation)
+    bias = 0.0 if exact_mean is None else abs(exact_mean - expected)
+    if weights.island_count and bias > _NOTICEABLE_BIAS * math.sqrt(randomisation.variance):
+        warnings += (
+            f"With {counted(weights.island_count, 'island')}, the analytic test of {name} is "
+            "biased. Rely on the permutation test, or leave the islands out.",
+        )
+    permutation = _permutation_inference(statistic, simulated, size, tails)
+    return GlobalTest(
+        name, statistic, normality, randomisation, permutation, simulated, tails, warnings
     )

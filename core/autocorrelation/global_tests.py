@@ -6,7 +6,6 @@ variance and kurtosis of the values, but not toward n.
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,14 +15,13 @@ from scipy import sparse
 from ..arrays import FloatArray
 from ..errors import SpilloverError
 from ..options import DEFAULT_SEED, GLOBAL_PERMUTATIONS, Tails
-from ..phrases import counted
 from ..progress import Progress, silent
 from ..weights.matrix import Weights
 from .checks import check_draws, checked_values, spread, z_scores
-from .global_result import GlobalTest, normal_inference, permutation_inference, variance_warnings
-from .shuffles import Evaluate, cross_products, pair_margins, shuffled_statistics
-
-_NOTICEABLE_BIAS = 0.25  # standard deviations
+from .global_result import GlobalTest, assemble
+from .moments import difference, gamma_variance, linked_count, weight_constants
+from .shuffles import Evaluate, dot, pair_margins, shuffled_statistics
+from .similarity import lag_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,36 +121,13 @@ def link_sums(
     numbers = checked_values(values, weights)
     check_draws(permutations, seed)
     z = z_scores(numbers)
-    if permutations:
-        observed, null = shuffled_statistics(
-            z[:, None], weights, _sum_links, permutations, seed, progress
-        )
-        sums = np.vstack([observed, null])
-    else:
-        sums = _sum_links(weights.matrix)(z[None, :, None])
+    sums = shuffled_statistics(z, weights, _sum_links, permutations, seed, progress)
     return LinkSums(numbers, weights, float(np.mean((z * z) ** 2)), *sums.T)
 
 
-def _sum_links(pairs: sparse.csr_matrix) -> Evaluate:
+def _sum_links(pairs: sparse.coo_matrix) -> Evaluate:
     margins = pair_margins(pairs)
-
-    def evaluate(maps: FloatArray) -> FloatArray:
-        z = maps[:, :, 0]
-        ends, squares = np.einsum("ij,j->i", z, margins), np.einsum("ij,ij,j->i", z, z, margins)
-        return np.column_stack([cross_products(pairs, maps), ends, squares])
-
-    return evaluate
-
-
-def linked_count(weights: Weights) -> int:
-    return weights.n - weights.island_count
-
-
-def weight_constants(weights: Weights) -> tuple[float, float, float, float]:
-    """n, S0, S1 and S2. With too few linked features n is NaN, and so is every moment."""
-    n = linked_count(weights)
-    s2 = float(weights.margins @ weights.margins)
-    return float(n) if n > 3 else math.nan, weights.total, weights.s1, s2
+    return lambda z: (dot(z, pairs @ z), dot(z, margins), dot(z * z, margins))
 
 
 def _moran(sums: LinkSums, tails: Tails) -> GlobalTest:
@@ -164,7 +139,7 @@ def _moran(sums: LinkSums, tails: Tails) -> GlobalTest:
         n * (s1 * (n * n - 3 * n + 3) - n * s2 + 3 * s0**2)
         - sums.kurtosis * (s1 * (n * n - n) - 2 * n * s2 + 6 * s0**2)
     ) / ((n - 1) * (n - 2) * (n - 3) * s0**2)
-    variances = normal - expected**2, randomised - expected**2
+    variances = difference(normal, expected**2), difference(randomised, expected**2)
     return assemble("Moran's I", series, expected, variances, sums.weights, tails)
 
 
@@ -173,11 +148,11 @@ def _geary(sums: LinkSums, tails: Tails) -> GlobalTest:
     every, kurtosis = sums.weights.n, sums.kurtosis
     scale = (linked_count(sums.weights) - 1) / (2 * s0 * every)
     series = scale * (sums.squares - 2 * sums.products)
-    normal = ((2 * s1 + s2) * (n - 1) - 4 * s0**2) / (2 * (every + 1) * s0**2)
-    randomised = (
+    normal = difference((2 * s1 + s2) * (n - 1), 4 * s0**2) / (2 * (every + 1) * s0**2)
+    randomised = difference(
         (n - 1) * s1 * (n * n - 3 * every + 3 - kurtosis * (n - 1))
-        - (n - 1) * s2 * (n * n + 3 * every - 6 - kurtosis * (n * n - every + 2)) / 4
-        + s0**2 * (n * n - 3 - kurtosis * (n - 1) ** 2)
+        + s0**2 * (n * n - 3 - kurtosis * (n - 1) ** 2),
+        (n - 1) * s2 * (n * n + 3 * every - 6 - kurtosis * (n * n - every + 2)) / 4,
     ) / (every * (n - 2) * (n - 3) * s0**2)
     exact_mean = (n - 1) / (every - 1)
     return assemble("Geary's c", series, 1.0, (normal, randomised), sums.weights, tails, exact_mean)
@@ -195,60 +170,10 @@ def _getis_ord(sums: LinkSums, tails: Tails) -> GlobalTest:
     all_pairs = 2 * float(linked[1:] @ np.cumsum(linked)[:-1])
     varying = sums.products + mean * sums.ends
     series = (varying + mean**2 * s0) / all_pairs
-    variance = product_variance(linked, weights) / all_pairs**2
+    variance = gamma_variance(*lag_of(linked, linked).moments(), weights) / all_pairs**2
     exact_mean = s0 * (mean**2 - 1 / (weights.n - 1)) / all_pairs
     size = s0 * (1 + mean) / all_pairs
     expected = s0 / (n * (n - 1))
     return assemble(
         "Getis–Ord G", series, expected, (None, variance), weights, tails, exact_mean, size
-    )
-
-
-def product_variance(x: FloatArray, weights: Weights) -> float:
-    """The variance of Σ wᵢⱼ xᵢ xⱼ over permutations of the linked features' values.
-
-    It equals Getis and Ord's expression, but central moments avoid that one's cancellation.
-    """
-    n, s0, s1, s2 = weight_constants(weights)
-    mean = x.mean()
-    d = x - mean
-    m2, m3, m4 = (d * d).sum(), (d * d * d).sum(), ((d * d) ** 2).sum()
-    quadratic = (
-        s1 * (m2**2 - m4) / (n * (n - 1))
-        + (s2 - 2 * s1) * (2 * m4 - m2**2) / (n * (n - 1) * (n - 2))
-        + (s0**2 + s1 - s2) * (3 * m2**2 - 6 * m4) / (n * (n - 1) * (n - 2) * (n - 3))
-        - (s0 * m2 / (n * (n - 1))) ** 2
-    )
-    unevenness = s2 - 4 * s0**2 / n
-    return float(quadratic + unevenness * mean * (mean * m2 - 2 * m3 / (n - 2)) / (n - 1))
-
-
-def assemble(
-    name: str,
-    series: FloatArray,
-    expected: float,
-    variances: tuple[float | None, float],
-    weights: Weights,
-    tails: Tails,
-    exact_mean: float | None = None,
-    size: float = 1.0,
-) -> GlobalTest:
-    """A test from its observed and shuffled statistics and its two analytic variances.
-
-    `exact_mean` is the mean over shuffles of all features, from which islands move `expected`.
-    """
-    statistic, simulated = float(series[0]), series[1:]
-    normal, randomised = variances
-    normality = None if normal is None else normal_inference(statistic, expected, normal, tails)
-    randomisation = normal_inference(statistic, expected, randomised, tails)
-    warnings = variance_warnings(name, normality or randomisation, randomisation)
-    bias = 0.0 if exact_mean is None else abs(exact_mean - expected)
-    if weights.island_count and bias > _NOTICEABLE_BIAS * math.sqrt(randomisation.variance):
-        warnings += (
-            f"With {counted(weights.island_count, 'island')}, the analytic test of {name} is "
-            "biased. Rely on the permutation test, or leave the islands out.",
-        )
-    permutation = permutation_inference(statistic, simulated, size, tails)
-    return GlobalTest(
-        name, statistic, normality, randomisation, permutation, simulated, tails, warnings
     )

@@ -16,8 +16,9 @@ from ..progress import Progress
 from ..weights.matrix import Weights
 from .checks import check_alpha, check_draws
 from .conditional import tail_counts
+from .moments import conditional_moments
 from .significance import adjust, at_level, normal_tail, p_values, permutation_tail
-from .similarity import Similarity, conditional_moments
+from .similarity import Similarity
 
 NOT_SIGNIFICANT = "ns"
 ISLAND = "island"
@@ -155,6 +156,16 @@ def shape_warnings(standardised: FloatArray, settings: LocalSettings) -> tuple[s
     return (
         f"The data are skewed or heavy-tailed (skewness {number(skewness, 2)}, excess kurtosis "
         f"{number(kurtosis, 2)}), so analytic p-values can be far too small. Use permutations.",
+    )
+
+
+def geary_warnings(settings: LocalSettings) -> tuple[str, ...]:
+    """Distances are skewed whatever the data, so their normal approximation is always poor."""
+    if settings.permutations:
+        return ()
+    return (
+        "Local Geary statistics are skewed even for normal data. Their analytic p-values miss "
+        "clusters and overstate negative association. Use permutations.",
     )
 
 

@@ -7,6 +7,7 @@ add new ones at the end. This module loads with the plugin, so it imports no num
 from enum import Enum
 
 CORRELOGRAM_ORDERS = 5
+RANDOM_MERGES = 20
 
 
 class Association(Enum):
@@ -26,8 +27,6 @@ class Scaling(Enum):
     MAHALANOBIS = "mahalanobis"
 
 
-class Approximation(Enum):
-    """The analytic p-value of a multivariate local test."""
-
-    NORMAL = "normal"
-    BETA = "beta"
+class GetisOrd(Enum):
+    GI_STAR = "gi_star"
+    GI = "gi"

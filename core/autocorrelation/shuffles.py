@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Callable
 
@@ -14,53 +15,62 @@ from ..weights.matrix import Weights
 from .draws import canonical_order
 from .workers import run_jobs
 
-_JOB_VALUES = 1 << 20
+_JOB_LINKS = 1 << 22
+_JOB_SHUFFLES = 1000
+_FEWEST_THREADED_LINKS = 50_000
 _MOST_REFINEMENTS = 32
 
-Evaluate = Callable[[FloatArray], FloatArray]
+Evaluate = Callable[[FloatArray], Sequence[float]]
 
 
 def shuffled_statistics(
     values: FloatArray,
     weights: Weights,
-    measure: Callable[[sparse.csr_matrix], Evaluate],
+    measure: Callable[[sparse.coo_matrix], Evaluate],
     permutations: int,
     seed: int,
     progress: Progress,
-) -> tuple[FloatArray, FloatArray]:
-    """Statistics of the observed map, and of each shuffle of the rows of `values`.
+) -> FloatArray:
+    """Statistics of the observed map (row 0), and of each shuffle of the rows of `values`.
 
-    `measure` receives wᵢⱼ + wⱼᵢ for each pair, once. It returns a function from maps, indexed by
-    map, feature and variable, to one row of statistics for each map.
+    `measure` receives the weights, perhaps with wᵢⱼ + wⱼᵢ folded into one entry. It returns the
+    function that computes the statistics of one map.
     """
-    order = _feature_order(values, weights)
+    if not permutations:
+        return np.array([measure(weights.matrix.tocoo())(values)])
+    order = feature_order(values, weights)
+    evaluate, ordered = measure(_folded(weights, order)), values[order]
+
+    def shuffle(batch: slice) -> FloatArray:
+        random = np.random.default_rng([seed, batch.start])
+        maps = (_shuffled(random, ordered) for _ in range(batch.start, batch.stop))
+        return np.array([evaluate(dealt) for dealt in maps])
+
+    batches = blocks(permutations, min(_JOB_LINKS // weights.links, _JOB_SHUFFLES))
+    # Threads only get in each other's way on small arrays.
+    threads = None if weights.links > _FEWEST_THREADED_LINKS else 1
+    null = run_jobs([partial(shuffle, batch) for batch in batches], progress, threads)
+    return np.vstack([evaluate(ordered), *null])
+
+
+def _folded(weights: Weights, order: IntArray) -> sparse.coo_matrix:
     place = np.empty_like(order)
     place[order] = np.arange(weights.n)
     first, second = place[weights.rows], place[weights.matrix.indices]
     ends = np.minimum(first, second), np.maximum(first, second)
-    evaluate = measure(sparse.csr_matrix((weights.matrix.data, ends), weights.matrix.shape))
-    ordered = values[order]
-
-    def shuffle(batch: slice) -> FloatArray:
-        random = np.random.default_rng([seed, batch.start])
-        return evaluate(_shuffles(random, ordered, batch.stop - batch.start))
-
-    observed = evaluate(ordered[None])
-    batches = blocks(permutations, _JOB_VALUES // values.size)
-    null = run_jobs([partial(shuffle, batch) for batch in batches], progress)
-    return observed[0], np.concatenate([observed[:0], *null])
+    # A flat list of pairs multiplies faster than short rows of uneven length.
+    return sparse.csr_matrix((weights.matrix.data, ends), weights.matrix.shape).tocoo()
 
 
-def _shuffles(random: np.random.Generator, values: FloatArray, count: int) -> FloatArray:
-    n, variables = values.shape
-    dealt = np.tile(values[:, 0] if variables == 1 else np.arange(n), (count, 1))
-    random.permuted(dealt, axis=1, out=dealt)
-    return dealt[:, :, None] if variables == 1 else values.take(dealt, axis=0)
+def _shuffled(random: np.random.Generator, values: FloatArray) -> FloatArray:
+    if values.ndim == 1:
+        return random.permutation(values)
+    return values.take(random.permutation(len(values)), axis=0)
 
 
-def _feature_order(values: FloatArray, weights: Weights) -> IntArray:
+def feature_order(values: FloatArray, weights: Weights) -> IntArray:
     """An order that owes nothing to the layer's: by value, and among equals by surroundings."""
-    order, ranks = canonical_order(values)
+    order, ranks = canonical_order(values.reshape(weights.n, -1))
     kinds = int(starts_of_runs(ranks[order]).sum())
     if kinds == weights.n:
         return order
@@ -82,13 +92,11 @@ def _scramble(keys: IntArray) -> IntArray:
     return mixed ^ (mixed >> np.uint64(29))
 
 
-def cross_products(pairs: sparse.csr_matrix, maps: FloatArray) -> FloatArray:
-    """Σᵢⱼ wᵢⱼ yᵢ·yⱼ for each map."""
-    columns = np.ascontiguousarray(maps.transpose(1, 0, 2)).reshape(maps.shape[1], -1)
-    products = np.einsum("ij,ij->j", columns, pairs @ columns)
-    return products.reshape(len(maps), -1).sum(axis=1)
+def dot(left: FloatArray, right: FloatArray) -> float:
+    """Unlike `@`, this starts no BLAS threads, whose number would change the rounding."""
+    return float(np.einsum("i,i->", left, right))
 
 
-def pair_margins(pairs: sparse.csr_matrix) -> FloatArray:
+def pair_margins(pairs: sparse.coo_matrix) -> FloatArray:
     ones = np.ones(pairs.shape[0])
     return pairs @ ones + pairs.T @ ones

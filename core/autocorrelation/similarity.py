@@ -118,13 +118,3 @@ def squared_distance(points: FloatArray) -> InnerProduct:
         np.column_stack([-2 * points, np.ones(len(points))]),
         np.column_stack([points, row_dots(points, points)]),
     )
-
-
-def conditional_moments(similarity: Similarity, weights: Weights) -> tuple[FloatArray, FloatArray]:
-    """The exact mean and variance of γᵢ when all values but i's are permuted (Sokal et al. 1998)."""
-    others = weights.n - 1
-    mean, variance = similarity.moments()
-    squares = np.bincount(weights.rows, weights.matrix.data**2, weights.n)
-    unevenness = squares - weights.row_sums**2 / others
-    unevenness[unevenness < TIE * squares] = 0.0  # equal weights on all other features
-    return weights.row_sums * mean, np.maximum(variance, 0) * unevenness * others / (others - 1)

@@ -19,9 +19,11 @@ def thread_count() -> int:
     return min(len(usable(0)) if usable else os.cpu_count() or 1, _MOST_THREADS)
 
 
-def run_jobs(jobs: Sequence[Callable[[], Result]], progress: Progress) -> Iterator[Result]:
+def run_jobs(
+    jobs: Sequence[Callable[[], Result]], progress: Progress, threads: int | None = None
+) -> Iterator[Result]:
     """Each job's result, in order. `progress` is called on the caller's thread only."""
-    threads = thread_count()
+    threads = threads or thread_count()
     progress(0.0)
     with ThreadPoolExecutor(threads) as pool:
         # A short queue bounds both the memory held and the wait after a cancellation.

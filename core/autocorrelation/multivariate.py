@@ -1,0 +1,106 @@
+"""Local and global association of several variables or periods at once (Wang and Kashlak)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..options import (
+    DEFAULT_ALPHA,
+    DEFAULT_SEED,
+    GLOBAL_PERMUTATIONS,
+    LOCAL_PERMUTATIONS,
+    Correction,
+    Tails,
+)
+from ..progress import Progress, portion, silent
+from ..weights.matrix import Weights
+from .bounds import bounded_evidence, global_bound
+from .checks import check_draws
+from .global_result import GlobalTest, assemble
+from .local import LocalResult, LocalSettings, geary_warnings, shape_warnings, weigh_evidence
+from .moments import gamma_variance
+from .options import Association, Scaling
+from .shuffles import shuffled_statistics
+from .vectors import NAMES, Vectors, as_vectors
+
+SIGNS = ("positive", "negative")
+
+
+def multivariate_lisa(
+    values: ArrayLike,
+    weights: Weights,
+    association: Association = Association.MORAN,
+    *,
+    scaling: Scaling = Scaling.STANDARDIZED,
+    names: Sequence[str] | None = None,
+    permutations: int = LOCAL_PERMUTATIONS,
+    seed: int = DEFAULT_SEED,
+    alpha: float = DEFAULT_ALPHA,
+    tails: Tails = Tails.TWO_SIDED,
+    correction: Correction = Correction.FDR,
+    progress: Progress = silent,
+) -> LocalResult:
+    """γᵢ = Σⱼ wᵢⱼ λ(yᵢ, yⱼ). `values` has a row for each feature, and a column for each variable.
+
+    Rows are permuted whole. With no permutations, p-values follow the paper's formulas.
+    `names` are what messages call the columns.
+    """
+    settings = LocalSettings(permutations, seed, alpha, tails, correction)
+    split = 0.05 if permutations else 1.0
+    vectors = as_vectors(values, weights, association, scaling, names, portion(progress, 0, split))
+    evidence = weigh_evidence(vectors.similarity, weights, settings, portion(progress, split, 1))
+    if not permutations:
+        evidence = bounded_evidence(evidence, weights)
+    return LocalResult(
+        name=NAMES[vectors.association],
+        statistic=vectors.local_statistic(weights),
+        lag=None,
+        z=evidence.z,
+        smaller_tail=evidence.smaller_tail,
+        kinds=SIGNS,
+        kind=np.where(evidence.is_high != vectors.is_distance, 0, 1),
+        neighbour_counts=weights.neighbour_counts,
+        settings=settings,
+        notes=vectors.warnings + _analytic_warnings(vectors, settings),
+    )
+
+
+def _analytic_warnings(vectors: Vectors, settings: LocalSettings) -> tuple[str, ...]:
+    if vectors.association is Association.BINARY:
+        return ()
+    shape = shape_warnings(vectors.standardised, settings)
+    return shape + geary_warnings(settings) if vectors.is_distance else shape
+
+
+def multivariate_test(
+    values: ArrayLike,
+    weights: Weights,
+    association: Association = Association.MORAN,
+    *,
+    scaling: Scaling = Scaling.STANDARDIZED,
+    names: Sequence[str] | None = None,
+    permutations: int = GLOBAL_PERMUTATIONS,
+    seed: int = DEFAULT_SEED,
+    tails: Tails = Tails.TWO_SIDED,
+    progress: Progress = silent,
+) -> GlobalTest:
+    """The global test: Σᵢ γᵢ / S0, which for Geary is then divided by its expectation."""
+    check_draws(permutations, seed)
+    tails, split = Tails(tails), 0.2 if permutations else 1.0
+    vectors = as_vectors(values, weights, association, scaling, names, portion(progress, 0, split))
+    means, variances = vectors.similarity.moments()
+    means = means + vectors.offset
+    unit = float(means.mean()) if vectors.is_distance else 1.0
+    scale = 1 / (weights.total * unit)
+    series = scale * shuffled_statistics(
+        vectors.points, weights, vectors.measure, permutations, seed, portion(progress, split, 1)
+    )
+    variance = gamma_variance(means, variances, weights) * scale**2
+    name, expected = NAMES[vectors.association], float(means.mean()) / unit
+    test = assemble(name, series[:, 0], expected, (None, variance), weights, tails)
+    bound = global_bound(vectors, weights, test.statistic, scale, tails)
+    return replace(test, bound=bound, warnings=vectors.warnings + test.warnings)

@@ -1,0 +1,44 @@
+"""Rates from populations of unequal size."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import FloatArray
+from ..errors import SpilloverError
+from ..phrases import counted
+from .checks import as_numbers, finite_values
+
+
+def empirical_bayes_rates(
+    events: ArrayLike,
+    population: ArrayLike,
+    names: tuple[str, str] = ("The count of events", "The population"),
+) -> FloatArray:
+    """Each rate's distance from the overall rate, in its own standard deviations.
+
+    Small populations give noisy rates, which would pass for outliers (Assunção and Reis 1999).
+    A negative estimate of the variance between features is taken as zero, as in spdep.
+    `names` are what errors call the two inputs.
+    """
+    n = as_numbers(events, names[0]).size
+    counts, people = finite_values(events, n, names[0]), finite_values(population, n, names[1])
+    if (people <= 0).any():
+        raise SpilloverError(
+            f"{names[1]} is zero or negative for {counted(int((people <= 0).sum()), 'feature')}, "
+            "where no rate exists. Filter those features out, or set their population to NULL."
+        )
+    if (counts < 0).any() or not counts.any():
+        raise SpilloverError(
+            f"{names[0]} must count events: no value negative, and at least one positive. "
+            "For a variable that is already a rate, give no population."
+        )
+    rates, overall = counts / people, counts.sum() / people.sum()
+    if np.allclose(rates, overall, rtol=1e-12, atol=0):
+        raise SpilloverError(
+            f"Every feature has the same rate, {overall:g}, so there is no pattern to test. "
+            "Check that the events and the population are different fields."
+        )
+    between = np.average((rates - overall) ** 2, weights=people) - overall / people.mean()
+    return (rates - overall) / np.sqrt(max(between, 0.0) + overall / people)
