@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import BoolArray, FloatArray, IntArray, row_dots, row_norms, starts_of_runs
+from ..errors import SpilloverError
 from ..progress import Progress
 from .boxes import BoxTree, grown
-from .pairs import check_link_count, mirrored, pair_matrix
-from .segments import Segments
+from .pairs import PairTotals, check_link_count
+from .segments import Segments, cross
 from .shapes import POLYGON
-from .space import embed, surface_distance
+from .space import rounding_error
+
+LOWER_TOLERANCE = "Lower the tolerance, which is in the units of the layer's coordinates."
+_PAIRS_AT_ONCE = 200_000
+_MOST_FOR_ONE_RING = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,47 +33,54 @@ class Contacts:
     border_length: sparse.csr_matrix
 
 
-def find_contacts(loose: Segments, every: Segments, reach: float, progress: Progress) -> Contacts:
-    """Where the `loose` segments come within `reach` of other features."""
+def find_contacts(
+    loose: Segments, every: Segments, reach: float, progress: Progress, *, snapping: bool = False
+) -> Contacts:
+    """Where the `loose` segments come within `reach` of other features.
+
+    Set `snapping` if the reach is a tolerance, and more than rounding error.
+    """
     shapes = loose.shapes
     feature_tree = BoxTree(shapes.boxes)
-    nearby = every[_features_near(loose, feature_tree, reach)[every.feature]]
-    own, other, crossing = _meeting_pairs(loose, nearby, reach, progress)
-    touching = mirrored(pair_matrix(shapes.n, own.feature, other.feature))
-    if not shapes.all_are(POLYGON):
-        nothing = sparse.csr_matrix(touching.shape, dtype=bool)
-        return Contacts(touching, nothing, nothing, nothing.astype(float))
-
-    low, high, alongside = _stretches(own, other, reach)
-    bordering, lengths = _borders(
-        own[alongside], other.feature[alongside], low[alongside], high[alongside], reach
+    nearby = every[features_near(loose, feature_tree, reach)[every.feature]]
+    touching, overlapping = PairTotals(shapes.n, bool), PairTotals(shapes.n, bool)
+    bordering, lengths = PairTotals(shapes.n, bool), PairTotals(shapes.n, float)
+    are_polygons = shapes.all_are(POLYGON)
+    is_broad = _is_broad(every, reach) if snapping and are_polygons else None
+    for own, other, crossing in _meeting_pairs(loose, nearby, reach, progress):
+        touching.add(own.feature, other.feature)
+        check_link_count(touching.count, LOWER_TOLERANCE, qualifier="at least")
+        if not are_polygons:
+            continue
+        low, high, alongside = _stretches(own, other, reach)
+        overlap = _overlaps(own, other, crossing, alongside, high - low, nearby, reach)
+        overlapping.add(own.feature[overlap], other.feature[overlap])
+        if snapping:
+            alongside &= ~_same_side(own, other)
+        own, other, low, high = (column[alongside] for column in (own, other, low, high))
+        if is_broad is not None:
+            clear = ~_parted(own, other, (low + high) / 2, nearby, feature_tree, is_broad)
+            own, other, low, high = (column[clear] for column in (own, other, low, high))
+        first, second, length = _borders(own, other.feature, low, high, reach)
+        bordering.add(first, second)
+        lengths.add(first, second, length)
+    if are_polygons:
+        # A ring can lie wholly inside another polygon.
+        probes = loose[starts_of_runs(loose.path)]
+        probe, host = _inside_boxes(probes.middle, feature_tree, probes.feature)
+        inside = nearby.enclose(probes.middle[probe], host, reach)
+        overlapping.add(probes.feature[probe[inside]], host[inside])
+    overlaps = overlapping.mirrored()
+    return Contacts(
+        touching.mirrored() + overlaps,
+        bordering.mirrored() + overlaps,
+        overlaps,
+        lengths.mirrored(),
     )
-    same_side = row_dots(own.direction, other.direction) * own.interior_side * other.interior_side
-    doubled = alongside & (same_side > 0) & ((high - low) * own.length > 2 * reach)
-    overlapping = pair_matrix(
-        shapes.n, own.feature[crossing | doubled], other.feature[crossing | doubled]
-    )
-    # A boundary can enter another polygon through a vertex, or lie wholly inside it.
-    entering = ~alongside & ~crossing
-    first_of_ring = loose[starts_of_runs(loose.path)]
-    probes = [(own[entering], other.feature[entering]), _inside_boxes(first_of_ring, feature_tree)]
-    for probe, host in probes:
-        inside = nearby.enclose(probe.middle, host, reach)
-        overlapping = overlapping + pair_matrix(shapes.n, probe.feature[inside], host[inside])
-    overlapping = mirrored(overlapping)
-    return Contacts(touching + overlapping, bordering + overlapping, overlapping, lengths)
 
 
-def surface_lengths(segments: Segments) -> FloatArray:
-    """Lengths in layer units, or in metres for a layer in degrees."""
-    if not segments.shapes.geographic:
-        return segments.length
-    return surface_distance(
-        row_norms(embed(segments.end, True) - embed(segments.begin, True)), True
-    )
-
-
-def _features_near(loose: Segments, feature_tree: BoxTree, reach: float) -> BoolArray:
+def features_near(loose: Segments, feature_tree: BoxTree, reach: float) -> BoolArray:
+    """The features, and perhaps some others, that may be within reach of a loose segment."""
     if 4 * len(loose) > len(loose.shapes.xy):
         return np.ones(loose.shapes.n, dtype=bool)
     near = np.zeros(loose.shapes.n, dtype=bool)
@@ -78,10 +91,17 @@ def _features_near(loose: Segments, feature_tree: BoxTree, reach: float) -> Bool
 
 def _meeting_pairs(
     loose: Segments, nearby: Segments, reach: float, progress: Progress
-) -> tuple[Segments, Segments, BoolArray]:
-    """Segments of different features that meet, and whether they cut clean through each other."""
-    found = [np.zeros((3, 0), dtype=np.int64)]
-    total = 0
+) -> Iterator[tuple[Segments, Segments, BoolArray]]:
+    """Segments of different features that meet, and whether they cut clean through each other.
+
+    They come in batches of whole rings, so that memory stays bounded and no border is split.
+    """
+
+    def batch(columns: IntArray) -> tuple[Segments, Segments, BoolArray]:
+        return Segments(shapes, columns[0]), Segments(shapes, columns[1]), columns[2] > 0
+
+    shapes = loose.shapes
+    found, total, unfinished = [np.zeros((3, 0), dtype=np.int64)], 0, 0
     for query, hit in nearby.tree.overlapping(grown(loose.boxes, reach), progress):
         apart = loose.feature[query] != nearby.feature[hit]
         own, other = loose[query[apart]], nearby[hit[apart]]
@@ -89,11 +109,72 @@ def _meeting_pairs(
         meets = close | own.crosses(other)
         found.append(np.stack([own.vertex, other.vertex, ~close])[:, meets])
         total += found[-1].shape[1]
-        check_link_count(
-            total, "Lower the tolerance, or simplify the geometry.", qualifier="at least"
-        )
-    own_vertex, other_vertex, crossing = np.hstack(found)
-    return Segments(loose.shapes, own_vertex), Segments(loose.shapes, other_vertex), crossing > 0
+        if total > _MOST_FOR_ONE_RING:
+            raise SpilloverError(
+                f"The boundary in row {own.feature[0] + 1:,} meets others in more than "
+                f"{_MOST_FOR_ONE_RING:,} places. {LOWER_TOLERANCE}"
+            )
+        ring_start = shapes.path_offsets[loose.path[query[-1]]]
+        if total > _PAIRS_AT_ONCE and unfinished < ring_start:
+            columns = np.hstack(found)
+            finished = np.searchsorted(columns[0], ring_start)
+            yield batch(columns[:, :finished])
+            found, total = [columns[:, finished:]], total - int(finished)
+            unfinished = ring_start
+    yield batch(np.hstack(found))
+
+
+def _overlaps(
+    own: Segments,
+    other: Segments,
+    crossing: BoolArray,
+    alongside: BoolArray,
+    share: FloatArray,
+    nearby: Segments,
+    reach: float,
+) -> BoolArray:
+    """Which meetings show that the two polygons cover common ground."""
+    overlap = crossing | (alongside & _same_side(own, other) & (share * own.length > 2 * reach))
+    # A boundary can also enter another polygon through a vertex.
+    entering = np.flatnonzero(~alongside & ~crossing)
+    key = own.vertex[entering] * own.shapes.n + other.feature[entering]
+    entering = entering[np.unique(key, return_index=True)[1]]
+    overlap[entering] = nearby.enclose(own[entering].middle, other.feature[entering], reach)
+    return overlap
+
+
+def _same_side(own: Segments, other: Segments) -> BoolArray:
+    """Whether the two polygons lie to the same side of these segments, not face to face."""
+    return row_dots(own.direction, other.direction) * own.interior_side * other.interior_side > 0
+
+
+def _is_broad(every: Segments, reach: float) -> BoolArray:
+    """Which polygons are wider, on average, than the reach: those that are no slivers."""
+    shapes = every.shapes
+    centred = every.begin - shapes.boxes[every.feature, :2]
+    twice_area = cross(centred, every.direction) * every.interior_side
+    return np.bincount(every.feature, twice_area - reach * every.length, shapes.n) > 0
+
+
+def _parted(
+    own: Segments,
+    other: Segments,
+    share: FloatArray,
+    nearby: Segments,
+    feature_tree: BoxTree,
+    is_broad: BoolArray,
+) -> BoolArray:
+    """Where a third polygon fills the gap, as the tip of a wedge does between its two sides."""
+    here = own.at(share)
+    there = other.at(other.share_along(here))
+    gaps = np.flatnonzero(row_norms(there - here) > rounding_error(here))
+    middles = (here + there)[gaps] / 2
+    probe, host = _inside_boxes(middles, feature_tree, own.feature[gaps])
+    third = (host != other.feature[gaps[probe]]) & is_broad[host]
+    probe, host = probe[third], host[third]
+    parted = np.zeros(len(own), dtype=bool)
+    parted[gaps[probe[nearby.enclose(middles[probe], host, 0.0)]]] = True
+    return parted
 
 
 def _stretches(
@@ -108,13 +189,12 @@ def _stretches(
 
 def _borders(
     own: Segments, neighbour: IntArray, low: FloatArray, high: FloatArray, reach: float
-) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:
-    """Join stretches into borders.
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Join stretches into borders, as two features and a length for each stretch.
 
     Two corners within reach of each other can face along `reach` on either side, so only an
     unbroken run longer than twice that is a border.
     """
-    n = own.shapes.n
     order = np.lexsort((low, own.vertex, neighbour))
     own, neighbour, low, high = own[order], neighbour[order], low[order], high[order]
     # Adding 2 for each new segment lets one running maximum serve them all.
@@ -128,14 +208,15 @@ def _borders(
     breaks &= (low > covered) | (covered == 0)
     run = np.cumsum(breaks) - 1
     long_enough = np.bincount(run, fresh * own.length)[run] > 2 * reach
-    first, second = own.feature[long_enough], neighbour[long_enough]
-    lengths = pair_matrix(n, first, second, (fresh * surface_lengths(own))[long_enough])
-    return mirrored(pair_matrix(n, first, second)), mirrored(lengths)
+    lengths = fresh * own.surface_length
+    return own.feature[long_enough], neighbour[long_enough], lengths[long_enough]
 
 
-def _inside_boxes(probes: Segments, feature_tree: BoxTree) -> tuple[Segments, IntArray]:
-    """Each probe, paired with every other feature whose bounding box holds its middle."""
-    batches = feature_tree.overlapping(np.hstack([probes.middle, probes.middle]))
-    probe, host = np.hstack([np.zeros((2, 0), dtype=np.int64), *map(np.stack, batches)])
-    apart = probes.feature[probe] != host
-    return probes[probe[apart]], host[apart]
+def _inside_boxes(
+    points: FloatArray, feature_tree: BoxTree, owner: IntArray
+) -> tuple[IntArray, IntArray]:
+    """Each point, paired with every feature but its owner whose bounding box holds it."""
+    batches = feature_tree.overlapping(np.hstack([points, points]))
+    point, host = np.hstack([np.zeros((2, 0), dtype=np.int64), *map(np.stack, batches)])
+    apart = owner[point] != host
+    return point[apart], host[apart]

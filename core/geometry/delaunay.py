@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull, Delaunay, QhullError, cKDTree
 
 from ..arrays import FloatArray, IntArray, row_norms, starts_of_runs
 from .pairs import Pairs, check_link_count, mirrored, pair_matrix, without_diagonal
-from .space import EARTH_RADIUS, rounding_error
+from .space import flattened, rounding_error
 
 
 def delaunay_pairs(points: FloatArray) -> Pairs:
@@ -36,8 +36,7 @@ def delaunay_pairs(points: FloatArray) -> Pairs:
 
 
 def _edges(sites: FloatArray, noise: float) -> tuple[IntArray, IntArray]:
-    if sites.shape[1] == 3:
-        sites = _stereographic(sites)
+    sites = flattened(sites)
     sites = sites - sites.mean(axis=0)
     try:
         triangles = (Delaunay if sites.shape[1] == 2 else ConvexHull)(sites).simplices
@@ -45,16 +44,6 @@ def _edges(sites: FloatArray, noise: float) -> tuple[IntArray, IntArray]:
         return _chain(sites)
     first, second = _firm_edges(sites, triangles.astype(np.int64), noise)
     return (first, second) if len(first) else _chain(sites)
-
-
-def _stereographic(sites: FloatArray) -> FloatArray:
-    """Flatten sites that fit in a hemisphere. Circles stay circles, so the neighbours hold."""
-    middle = sites.mean(axis=0)
-    if (sites @ middle).min() <= 1e-6 * EARTH_RADIUS**2:
-        return sites
-    axes = np.linalg.svd(middle[None])[2]
-    height = np.abs(sites @ axes[0]) / EARTH_RADIUS
-    return 2 * (sites @ axes[1:].T) / (1 + height[:, None])
 
 
 def _chain(sites: FloatArray) -> tuple[IntArray, IntArray]:

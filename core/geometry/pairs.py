@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import cKDTree
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import SpilloverError
 
 MAX_LINKS = 50_000_000
 """Building and analysing weights takes about 100 bytes a link, so this is some 5 GB."""
+_SAMPLE_SIZE = 2_000
 
 
 class Pairs(NamedTuple):
@@ -35,6 +37,26 @@ class Pairs(NamedTuple):
         return both.take(np.unique(both.first * n + both.second, return_index=True)[1])
 
 
+class PairTotals:
+    """Adds up batches of pairs, keeping only one entry for each pair of a batch."""
+
+    def __init__(self, n: int, dtype: type) -> None:
+        self.count = 0
+        self._n, self._dtype = n, dtype
+        self._keys, self._values = [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
+
+    def add(self, first: IntArray, second: IntArray, values: FloatArray | None = None) -> None:
+        keys, entry = np.unique(first * self._n + second, return_inverse=True)
+        self._keys.append(keys)
+        self._values.append(np.bincount(entry, values, len(keys)))
+        self.count += len(keys)
+
+    def mirrored(self) -> sparse.csr_matrix:
+        first, second = np.divmod(np.concatenate(self._keys), self._n)
+        values = np.concatenate(self._values).astype(self._dtype)
+        return mirrored(pair_matrix(self._n, first, second, values))
+
+
 def check_link_count(links: float, remedy: str, *, qualifier: str = "") -> None:
     if links > MAX_LINKS:
         count = f"{qualifier} {round(links):,}".strip()
@@ -42,6 +64,21 @@ def check_link_count(links: float, remedy: str, *, qualifier: str = "") -> None:
             f"These weights would have {count} links. "
             f"The limit is {MAX_LINKS:,}, so that memory does not run out. {remedy}"
         )
+
+
+def count_close_pairs(tree: cKDTree, reach: float, remedy: str, *, exact: bool = True) -> float:
+    """Refuse too many pairs before storing any. A sample shows a hopeless request at once.
+
+    Clear `exact` if the points stand for larger features, which have at least as many links.
+    """
+    sample = cKDTree(tree.data[tree.indices[:: max(tree.n // _SAMPLE_SIZE, 1)]])
+    links = (int(sample.count_neighbors(tree, reach)) / sample.n - 1) * tree.n
+    if links > 2 * MAX_LINKS:
+        check_link_count(links, remedy, qualifier="about" if exact else "upwards of")
+    if links > MAX_LINKS / 10:
+        links = int(tree.count_neighbors(tree, reach)) - tree.n
+        check_link_count(links, remedy, qualifier="" if exact else "at least")
+    return float(links)
 
 
 def pair_matrix(

@@ -9,13 +9,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import FloatArray, IntArray, blocks, row_norms
-from ..progress import Progress
+from ..progress import Progress, portion
 from .outlines import Outlines, box_gaps
-from .pairs import MAX_LINKS, Pairs, check_link_count
+from .pairs import Pairs, check_link_count, count_close_pairs
 from .space import rounding_error
 
 _REMEDY = "Choose a shorter distance, or nearest neighbours."
-_SAMPLE_SIZE = 2_000
 _PAIRS_AT_ONCE = 1_000_000
 
 
@@ -23,7 +22,7 @@ def points_within(points: FloatArray, reach: float, progress: Progress) -> Pairs
     """Every ordered pair of points up to `reach` apart. Rows of NaN have no partners."""
     located = np.flatnonzero(~np.isnan(points[:, 0]))
     tree, reach = cKDTree(points[located]), reach + rounding_error(points)
-    links = _count_links(tree, reach)
+    links = count_close_pairs(tree, reach, _REMEDY)
     batches = []
     for block in blocks(tree.n, min(50_000, int(_PAIRS_AT_ONCE * tree.n / max(links, 1)))):
         rows = tree.indices[block]
@@ -37,7 +36,7 @@ def points_within(points: FloatArray, reach: float, progress: Progress) -> Pairs
 def outlines_within(outlines: Outlines, reach: float, progress: Progress) -> Pairs:
     """Every ordered pair of features whose boundaries come within `reach`."""
     # Boundaries are at least as close as any two of their points.
-    _count_links(cKDTree(outlines.sample[outlines.located]), reach, exact=False)
+    count_close_pairs(cKDTree(outlines.sample[outlines.located]), reach, _REMEDY, exact=False)
     reaches = np.full(outlines.n, reach + outlines.noise)
     return outlines_near(outlines, reaches, progress, mutual=True).both_ways(outlines.n)
 
@@ -46,33 +45,17 @@ def outlines_near(
     outlines: Outlines, reach: FloatArray, progress: Progress, *, mutual: bool = False
 ) -> Pairs:
     """Each feature with those within its own reach; if `mutual`, in one direction only."""
-    batches, links = [], 0
+    batches, links, before = [], 0, 0.0
     for done, first, second in _candidates(outlines, reach):
         wanted = first < second if mutual else first != second
         wanted &= box_gaps(outlines.low, outlines.high, first, second) <= reach[first]
         first, second = first[wanted], second[wanted]
-        distance = outlines.distances(
-            first,
-            second,
-            reach[first],
-            lambda _, done=done: progress(done),  # type: ignore[misc]
-        )
+        distance = outlines.distances(first, second, reach[first], portion(progress, before, done))
+        before = done
         batches.append(Pairs(first, second, distance).take(distance <= reach[first]))
         links += len(batches[-1].first) * (2 if mutual else 1)
         check_link_count(links, _REMEDY, qualifier="at least")
     return Pairs.joined(batches)
-
-
-def _count_links(tree: cKDTree, reach: float, *, exact: bool = True) -> float:
-    """Count the links before storing any. A sample shows a hopeless request at once."""
-    sample = cKDTree(tree.data[tree.indices[:: max(tree.n // _SAMPLE_SIZE, 1)]])
-    links = (int(sample.count_neighbors(tree, reach)) / sample.n - 1) * tree.n
-    if links > 2 * MAX_LINKS:
-        check_link_count(links, _REMEDY, qualifier="about" if exact else "upwards of")
-    if links > MAX_LINKS / 10:
-        links = int(tree.count_neighbors(tree, reach)) - tree.n
-        check_link_count(links, _REMEDY, qualifier="" if exact else "at least")
-    return links
 
 
 def _candidates(

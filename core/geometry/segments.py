@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, divide_or, row_dots, row_norms
 from .boxes import BoxTree, grown
-from .shapes import Shapes
+from .shapes import EARTH_RADIUS, Shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,19 @@ class Segments:
         return row_norms(self.direction)
 
     @property
+    def surface_length(self) -> FloatArray:
+        """In layer units; for a layer in degrees, in metres along the line as it is drawn."""
+        if not self.shapes.geographic:
+            return self.length
+        east, north = np.radians(self.direction).T
+        latitude = np.radians(self.begin[:, 1])
+        nodes, weights = np.polynomial.legendre.leggauss(3)
+        return EARTH_RADIUS * sum(
+            weight / 2 * np.hypot(east * np.cos(latitude + north * (node + 1) / 2), north)
+            for node, weight in zip(nodes, weights)
+        )
+
+    @property
     def middle(self) -> FloatArray:
         return (self.begin + self.end) / 2
 
@@ -77,8 +90,7 @@ class Segments:
 
     def side_of(self, points: FloatArray) -> FloatArray:
         """+1 for a point to the left of its segment, -1 to the right, 0 in line."""
-        offset = points - self.begin
-        return np.sign(self.direction[:, 0] * offset[:, 1] - self.direction[:, 1] * offset[:, 0])
+        return np.sign(cross(self.direction, points - self.begin))
 
     def crosses(self, other: Segments) -> BoolArray:
         return (self.side_of(other.begin) * self.side_of(other.end) < 0) & (
@@ -101,8 +113,9 @@ class Segments:
 
         These segments must include the whole boundary of those features.
         """
-        rays = grown(np.hstack([points, points]), margin)
-        rays[:, 2] = self.shapes.boxes[features, 2]
+        rays, boxes = grown(np.hstack([points, points]), margin), self.shapes.boxes[features]
+        rays[:, 2] = boxes[:, 2]
+        rays[((points < boxes[:, :2]) | (points > boxes[:, 2:])).any(axis=1)] = np.nan
         crossings = np.zeros(len(points), dtype=np.int64)
         on_boundary = np.zeros(len(points), dtype=bool)
         for ray, found in self.tree.overlapping(rays):
@@ -114,6 +127,11 @@ class Segments:
             ahead = edges.side_of(origin) == np.sign(edges.direction[:, 1])
             np.add.at(crossings, ray[straddles & ahead], 1)
         return (crossings % 2 == 1) & ~on_boundary
+
+
+def cross(left: FloatArray, right: FloatArray) -> FloatArray:
+    """The cross products of plane vectors, row by row."""
+    return left[:, 0] * right[:, 1] - left[:, 1] * right[:, 0]
 
 
 def share_along(points: FloatArray, begin: FloatArray, direction: FloatArray) -> FloatArray:

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray, starts_of_runs
 
 EMPTY, POINT, LINE, POLYGON = -1, 0, 1, 2
+EARTH_RADIUS = 6_371_008.8
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,8 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray, divide_or, row_dots, row_norms
 from ..errors import SpilloverError
-from .shapes import LINE, POLYGON, Shapes
-
-EARTH_RADIUS = 6_371_008.8
+from .segments import cross
+from .shapes import EARTH_RADIUS, LINE, POLYGON, Shapes
 
 
 def embed(xy: FloatArray, geographic: bool) -> FloatArray:
@@ -37,6 +36,19 @@ def map_coordinates(points: FloatArray) -> FloatArray:
         return points
     x, y, z = points.T
     return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+
+
+def flattened(points: FloatArray) -> FloatArray:
+    """Embedded points on a plane, unless they spread beyond a hemisphere.
+
+    The stereographic projection keeps circles round, so Delaunay neighbours stay the same.
+    """
+    middle = points.mean(axis=0)
+    if points.shape[1] == 2 or (points @ middle).min() <= 1e-6 * EARTH_RADIUS**2:
+        return points
+    axes = np.linalg.svd(middle[None])[2]
+    height = np.abs(points @ axes[0]) / EARTH_RADIUS
+    return 2 * (points @ axes[1:].T) / (1 + height[:, None])
 
 
 def surface_distance(straight: FloatArray, geographic: bool) -> FloatArray:
@@ -91,10 +103,7 @@ def centroids(shapes: Shapes) -> FloatArray:
 def _fan_areas(begin: FloatArray, end: FloatArray, path: IntArray, shapes: Shapes) -> FloatArray:
     """Twice the signed areas of the triangles that fan out from each ring's first vertex."""
     paths = len(shapes.path_feature)
-    if begin.shape[1] == 2:
-        normals = (begin[:, 0] * end[:, 1] - begin[:, 1] * end[:, 0])[:, None]
-    else:
-        normals = np.cross(begin, end)
+    normals = cross(begin, end)[:, None] if begin.shape[1] == 2 else np.cross(begin, end)
     totals = np.column_stack([np.bincount(path, axis, paths) for axis in normals.T])
     sign = np.where(shapes.path_is_hole, -1.0, 1.0) * (shapes.path_dimension == POLYGON)
     return row_dots(normals, (totals * divide_or(sign, row_norms(totals), 0.0)[:, None])[path])

@@ -11,11 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import cKDTree
 
 from ..arrays import BoolArray, FloatArray, IntArray, starts_of_runs
 from ..progress import Progress, portion, silent
-from .contacts import Contacts, find_contacts, surface_lengths
-from .pairs import check_link_count, mirrored, pair_matrix, without_diagonal
+from .contacts import LOWER_TOLERANCE, Contacts, find_contacts
+from .pairs import check_link_count, count_close_pairs, mirrored, pair_matrix, without_diagonal
 from .segments import Segments
 from .shapes import POLYGON, Shapes
 from .space import rounding_error
@@ -31,13 +32,15 @@ class Edges:
     vertex_number: IntArray
 
 
-def match_edges(shapes: Shapes) -> Edges:
+def match_edges(shapes: Shapes, progress: Progress = silent) -> Edges:
     number = _number_vertices(shapes.xy)
+    progress(0.5)
     starts = shapes.segment_starts
     every = Segments(shapes, starts[number[starts] != number[starts + 1]])
     begin, end = number[every.vertex], number[every.vertex + 1]
     key = np.minimum(begin, end) * len(number) + np.maximum(begin, end)
     order = np.argsort(key)
+    progress(0.8)
     group_starts = np.flatnonzero(starts_of_runs(key[order]))
     paired = group_starts[np.diff(group_starts, append=len(key)) == 2]
     first, second = order[paired], order[paired + 1]
@@ -53,30 +56,57 @@ def find_topology(
     shapes: Shapes, tolerance: float = 0.0, progress: Progress = silent, *, lengths: bool = False
 ) -> Contacts:
     """How the polygons or lines meet. Border lengths are complete only if `lengths` is set."""
-    edges = match_edges(shapes)
-    progress(0.25)
-    at_vertices = _sharing_vertices(shapes, edges.vertex_number)
-    first, second = edges.twins
-    along_twins = mirrored(pair_matrix(shapes.n, first.feature, second.feature))
-
-    every, noise = edges.every, rounding_error(shapes.xy)
-    found = find_contacts(every[edges.is_loose], every, noise, portion(progress, 0.3, 0.5))
-    if found.overlapping.nnz and not edges.is_loose.all():
-        # Inside an overlap, twinned edges can cross too.
-        found = find_contacts(every, every, noise, portion(progress, 0.5, 0.7))
-    elif lengths:
-        twinned = pair_matrix(shapes.n, first.feature, second.feature, surface_lengths(first))
-        total = found.border_length + twinned + twinned.T
-        found = Contacts(found.touching, found.bordering, found.overlapping, total)
-    bordering, border_length = along_twins + found.bordering, found.border_length
+    noise = rounding_error(shapes.xy)
     if tolerance > noise:
-        # Overlaps thinner than the tolerance are slivers; exact borders count however short.
-        exact = along_twins + (found.bordering > found.overlapping)
-        found = find_contacts(every, every, tolerance, portion(progress, 0.7, 1.0))
-        bordering = exact + found.bordering
-        border_length = border_length.maximum(found.border_length)
-    touching = at_vertices + found.touching + bordering
-    return Contacts(touching, bordering, found.overlapping, border_length)
+        one_vertex_each = shapes.xy[shapes.path_offsets[:-1][starts_of_runs(shapes.path_feature)]]
+        count_close_pairs(cKDTree(one_vertex_each), tolerance, LOWER_TOLERANCE, exact=False)
+    exact_share = 0.3 if tolerance > noise else 1.0
+    edges = match_edges(shapes, portion(progress, 0, 0.5 * exact_share))
+    exact = _exact_contacts(
+        edges, noise, lengths, portion(progress, 0.5 * exact_share, exact_share)
+    )
+    if tolerance <= noise:
+        return exact
+    every = edges.every
+    near = find_contacts(every, every, tolerance, portion(progress, exact_share, 1), snapping=True)
+    # Overlaps thinner than the tolerance are slivers; exact borders count however short.
+    bordering = (exact.bordering > exact.overlapping) + near.bordering
+    return Contacts(
+        exact.touching + near.touching,
+        bordering,
+        near.overlapping,
+        exact.border_length.maximum(near.border_length),
+    )
+
+
+def _exact_contacts(edges: Edges, noise: float, lengths: bool, progress: Progress) -> Contacts:
+    every, n = edges.every, edges.every.shapes.n
+    at_vertices = _sharing_vertices(every.shapes, edges.vertex_number)
+    first, second = edges.twins
+    along_twins = mirrored(pair_matrix(n, first.feature, second.feature))
+    tested = edges.is_loose
+    found = find_contacts(every[tested], every, noise, portion(progress, 0.3, 0.6))
+    # Inside an overlap, twinned edges can cross too. Look around the overlaps found so far,
+    # and everywhere if that shows them to spread.
+    overlapping = np.diff(found.overlapping.indptr) > 0
+    if overlapping.any() and not tested.all() and not lengths:
+        suspect = overlapping | (at_vertices + found.touching) @ overlapping
+        tested = tested | suspect[every.feature]
+        found = find_contacts(every[tested], every, noise, portion(progress, 0.6, 0.7))
+        overlapping = (np.diff(found.overlapping.indptr) > 0) & ~overlapping
+    if overlapping.any() and not tested.all():
+        tested = np.ones_like(tested)
+        found = find_contacts(every, every, noise, portion(progress, 0.7, 1))
+    border_length = found.border_length
+    if lengths and not tested.all():
+        twinned = pair_matrix(n, first.feature, second.feature, first.surface_length)
+        border_length = border_length + twinned + twinned.T
+    return Contacts(
+        at_vertices + found.touching,
+        along_twins + found.bordering,
+        found.overlapping,
+        border_length,
+    )
 
 
 def _number_vertices(xy: FloatArray) -> IntArray:

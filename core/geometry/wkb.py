@@ -18,6 +18,7 @@ _HAS_Z, _HAS_M, _HAS_SRID = 0x80000000, 0x40000000, 0x20000000
 def shapes_from_wkb(blobs: Sequence[bytes | None], *, geographic: bool = False) -> Shapes:
     """Read one WKB geometry per feature. Z and M are ignored; None is an empty geometry.
 
+    Of a mixed collection, only the parts of the highest dimension count.
     Set `geographic` if the coordinates are longitude and latitude in degrees.
     """
     reader = _Reader(blobs)
@@ -28,6 +29,11 @@ def shapes_from_wkb(blobs: Sequence[bytes | None], *, geographic: bool = False) 
 
     # An empty point is stored as a pair of NaNs.
     present = (dimension != POINT) | ~np.isnan(reader.values("f8", start, feature))
+    # Repairing a polygon can leave stray lines and points beside it in a collection.
+    highest = np.zeros(len(blobs), dtype=np.int64)
+    for kind in (LINE, POLYGON):
+        highest[feature[dimension == kind]] = kind
+    present &= dimension == highest[feature]
     feature, start, count, stride, dimension, is_hole = (
         column[present] for column in (feature, start, count, stride, dimension, is_hole)
     )

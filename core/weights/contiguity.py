@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -65,6 +66,16 @@ def contiguity_weights(
         description += f", tolerance {tolerance:g}"
     progress(1.0)
     return Weights(matrix, ids, description, tuple(warnings))
+
+
+def as_perimeter_shares(border_lengths: Weights, shapes: Shapes) -> Weights:
+    """Doreian's weights: each shared border over the whole perimeter, coast included."""
+    every = Segments(shapes, shapes.segment_starts)
+    perimeters = np.bincount(every.feature, every.surface_length, shapes.n)
+    shares = border_lengths.with_values(
+        border_lengths.matrix.data / perimeters[border_lengths.rows]
+    )
+    return replace(shares, description=f"{shares.description}, as a share of the perimeter")
 
 
 def _check_request(shapes: Shapes, rule: Contiguity, tolerance: float, border_length: bool) -> None:

@@ -1,0 +1,58 @@
+"""The shape of a neighbour graph."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..geometry.pairs import entry_rows
+from .matrix import Weights
+
+
+@dataclass(frozen=True, eq=False)
+class WeightsSummary:
+    weights: Weights
+    component: IntArray
+    """Each feature's connected group, whatever the links' direction: from 1, largest first."""
+    component_sizes: IntArray
+    reverse_values: FloatArray
+    """wji for each link ij, in the order of `weights.matrix.data`; 0 for a one-way link."""
+
+    @property
+    def one_way_links(self) -> int:
+        return int((self.reverse_values == 0).sum())
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether the values are symmetric too, not only the links."""
+        return bool(np.allclose(self.weights.matrix.data, self.reverse_values, rtol=1e-9, atol=0))
+
+    @property
+    def density(self) -> float:
+        """The share of all ordered pairs that are linked."""
+        n = self.weights.n
+        return self.weights.links / max(n * (n - 1), 1)
+
+    @property
+    def is_drawn(self) -> BoolArray:
+        """One link of each mutual pair, and every one-way link."""
+        weights = self.weights
+        return (self.reverse_values == 0) | (weights.rows < weights.matrix.indices)
+
+
+def summarise_weights(weights: Weights) -> WeightsSummary:
+    _, label = csgraph.connected_components(weights.matrix.copy(), connection="weak")
+    sizes = np.bincount(label)
+    by_size = np.argsort(-sizes, kind="stable")
+    pattern = weights.with_values(np.ones(weights.links)).matrix
+    returned = pattern.multiply(weights.matrix.T).tocsr()
+    returned.sort_indices()
+    reverse = np.zeros(weights.links)
+    keys = weights.rows * weights.n + weights.matrix.indices
+    reverse[np.searchsorted(keys, entry_rows(returned) * weights.n + returned.indices)] = (
+        returned.data
+    )
+    return WeightsSummary(weights, np.argsort(by_size)[label] + 1, sizes[by_size], reverse)
