@@ -10,18 +10,22 @@ from typing import Callable
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, blocks, divide_or, starts_of_runs
-from ..progress import Progress
+from ..progress import Progress, portion
 from ..weights.matrix import Weights
 from .draws import DrawTable, canonical_order, own_draws
-from .similarity import InnerProduct, Similarity, running_sums
+from .hubs import hub_excess
+from .similarity import Group, InnerProduct, Similarity, running_sums
 from .workers import run_jobs
 
 _TIER_LIMITS = 4 ** np.arange(2, 16)
-_BLOCK_CELLS = 1 << 16  # stays in a core's cache
+_BLOCK_CELLS = 1 << 17  # stays in a core's cache
 _JOB_TERMS = 1 << 28  # a fraction of a second, so that cancelling is prompt
+_JOB_FEATURES = 1 << 14
 _SORTED_JOB_ENTRIES = 1 << 20
 _SORTED_JOB_FEATURES = 1 << 18
 _FEWEST_TO_SORT = 100
+_HUB_NEIGHBOURS = 256
+_MOST_HUBS = 16
 
 Counts = tuple[IntArray, IntArray, IntArray]
 """Some features, and for each the number of draws below and above its observed statistic."""
@@ -29,14 +33,14 @@ Counts = tuple[IntArray, IntArray, IntArray]
 
 @dataclass(frozen=True, eq=False)
 class _Problem:
-    """`low` and `high` enclose the ties. Where a row's weights are equal, they are taken as 1."""
+    """Where a row's weights are equal, `observed` and `tolerance` take them to be 1."""
 
     similarity: Similarity
     weights: Weights
     order: IntArray
     ranks: IntArray
-    low: FloatArray
-    high: FloatArray
+    observed: FloatArray
+    tolerance: FloatArray
 
 
 def tail_counts(
@@ -45,13 +49,20 @@ def tail_counts(
     """For each feature, how many draws are at most, and at least, its observed statistic."""
     is_equal, unit = equal_rows(weights)
     observed, tolerance = similarity.observed(weights), similarity.tolerance(weights)
-    low, high = (observed - tolerance) / unit, (observed + tolerance) / unit
-    problem = _Problem(similarity, weights, *canonical_order(similarity.pool), low, high)
+    order, ranks = canonical_order(similarity.pool)
+    problem = _Problem(similarity, weights, order, ranks, observed / unit, tolerance / unit)
+    tiers, hubs = _tiers(weights)
+    jobs = [job for tier in tiers for job in _jobs(problem, tier, is_equal, permutations, seed)]
+    shares = np.linspace(0.5 if hubs else 1.0, 1.0, len(hubs) + 1).tolist()
+
     below, above = np.zeros((2, weights.n), dtype=np.int64)
-    jobs = list(_jobs(problem, is_equal, permutations, seed))
-    for features, fewer, more in run_jobs(jobs, progress):
+    for features, fewer, more in run_jobs(jobs, portion(progress, 0, shares[0])):
         below[features] += fewer
         above[features] += more
+    for hub, start, stop in zip(hubs, shares, shares[1:]):
+        step = portion(progress, start, stop)
+        excess = hub_excess(similarity, weights, hub, permutations, seed, step)
+        below[hub], above[hub] = (excess < -tolerance[hub]).sum(), (excess > tolerance[hub]).sum()
     return permutations - above, permutations - below
 
 
@@ -65,28 +76,38 @@ def equal_rows(weights: Weights) -> tuple[BoolArray, FloatArray]:
     return is_equal, np.where(is_equal, largest, 1.0)
 
 
-def _jobs(
-    problem: _Problem, is_equal: BoolArray, permutations: int, seed: int
-) -> Iterator[Callable[[], Counts]]:
-    """Features fall into tiers by neighbour count, so that one hub does not widen every draw."""
-    counts = problem.weights.neighbour_counts
+def _tiers(weights: Weights) -> tuple[list[IntArray], list[int]]:
+    """Features with similar neighbour counts share a table of draws. A few hubs go alone."""
+    counts = weights.neighbour_counts
     by_count = np.argsort(counts.astype(np.min_scalar_type(counts.max())), kind="stable")
-    by_count = by_count[problem.weights.island_count :]
-    dimensions = problem.similarity.pool.shape[1]
-    is_sum = dimensions == 1 and isinstance(problem.similarity, InnerProduct)
+    by_count = by_count[weights.island_count :]
+    tiers, hubs = [], []
     for tier in np.split(by_count, np.searchsorted(counts[by_count], _TIER_LIMITS, side="right")):
-        if not len(tier):
+        if len(tier) <= _MOST_HUBS and (counts[tier] > _HUB_NEIGHBOURS).all():
+            hubs += tier.tolist()
+        else:
+            tiers.append(tier)
+    return tiers, hubs
+
+
+def _jobs(
+    problem: _Problem, tier: IntArray, is_equal: BoolArray, permutations: int, seed: int
+) -> Iterator[Callable[[], Counts]]:
+    width = int(problem.weights.neighbour_counts[tier[-1]]) + 1
+    table = DrawTable(problem.weights.n, width, permutations, seed)
+    strips, dimensions = table.strips, problem.similarity.pool.shape[1]
+    length, is_product = strips[0].stop, isinstance(problem.similarity, InnerProduct)
+    for features, weighted in ((tier[is_equal[tier]], False), (tier[~is_equal[tier]], True)):
+        is_summed = is_product and not weighted
+        if is_summed and dimensions == 1:
+            for part in blocks(len(features), _SORTED_JOB_FEATURES):
+                for some in blocks(len(strips), _SORTED_JOB_ENTRIES // (width * length)):
+                    yield partial(_count_sums, problem, features[part], table, strips[some])
             continue
-        table = DrawTable(problem.weights.n, int(counts[tier[-1]]) + 1, permutations, seed)
-        strips, equal, unequal = table.strips, tier[is_equal[tier]], tier[~is_equal[tier]]
-        entries = table.width * strips[0].stop
-        for part in blocks(len(equal) if is_sum else 0, _SORTED_JOB_FEATURES):
-            for some in blocks(len(strips), _SORTED_JOB_ENTRIES // entries):
-                yield partial(_count_sums, problem, equal[part], table, strips[some])
-        for features, weighted in ((equal[:0] if is_sum else equal, False), (unequal, True)):
-            for part in blocks(len(features), _JOB_TERMS // (entries * dimensions)):
-                for strip in strips:
-                    yield partial(_count_blocks, problem, features[part], table, strip, weighted)
+        terms = length * dimensions * (1 if is_summed else width)
+        for part in blocks(len(features), min(_JOB_TERMS // terms, _JOB_FEATURES)):
+            for strip in strips:
+                yield partial(_count_blocks, problem, features[part], table, strip, weighted)
 
 
 def _groups(counts: IntArray) -> Iterator[tuple[int, slice]]:
@@ -106,10 +127,10 @@ def _count_sums(
     values = pool[problem.order][places]
     sums = running_sums(values)
     counts = problem.weights.neighbour_counts[features]
-    # Dividing by the feature's own factor turns its thresholds into thresholds on the sum.
-    first = divide_or(problem.low[features], factors, -np.inf)
-    second = divide_or(problem.high[features], factors, np.inf)
-    low, high = np.minimum(first, second), np.maximum(first, second)
+    # Dividing by the feature's own factor turns its statistic into a plain sum.
+    observed = divide_or(problem.observed[features], factors, 0.0)
+    tolerance = divide_or(problem.tolerance[features], np.abs(factors), np.inf)
+    low, high = observed - tolerance, observed + tolerance
     below, above = np.empty((2, len(features)), dtype=np.int64)
     for k, group in _groups(counts):
         below[group], above[group] = _place_among(sums[k - 1], low[group], high[group])
@@ -153,21 +174,26 @@ def _count_blocks(
     swap -= similarity.between(selves, selves)
     first_swap = np.searchsorted(owner, np.arange(len(features) + 1))
 
+    # In units of the tolerance, ties lie between −1 and 1, and comparing with a constant is quick.
+    observed, scale = (
+        problem.observed[features],
+        divide_or(np.ones(1), problem.tolerance[features], 0.0),
+    )
+    swap *= scale[owner]
     length = places.shape[1]
     cell = owner * length + draw
-    low, high = problem.low[features, None], problem.high[features, None]
     tally = _Tally(len(features), length)
-    for k, group in _groups(counts):
-        rows = _sorted_rows(problem.weights, features[group], k) if weighted else None
+    for k, run in _groups(counts):
+        rows = _sorted_rows(problem.weights, features[run], k) if weighted else None
         if rows is not None:
-            mine = slice(first_swap[group.start], first_swap[group.stop])
-            swap[mine] *= rows[owner[mine] - group.start, slot[mine]]
-        for part in blocks(group.stop - group.start, tally.height):
-            block = slice(group.start + part.start, group.start + part.stop)
-            null = sample(features[block], k, None if rows is None else rows[part])
+            mine = slice(first_swap[run.start], first_swap[run.stop])
+            swap[mine] *= rows[owner[mine] - run.start, slot[mine]]
+        evaluate = sample(Group(features[run], k, rows, observed[run], scale[run]))
+        for part in blocks(run.stop - run.start, tally.height):
+            block, excess = slice(run.start + part.start, run.start + part.stop), evaluate(part)
             mine = slice(first_swap[block.start], first_swap[block.stop])
-            null.reshape(-1)[cell[mine] - block.start * length] += swap[mine]
-            tally.add(block, null, low[block], high[block])
+            excess.reshape(-1)[cell[mine] - block.start * length] += swap[mine]
+            tally.add(block, excess)
     below, above = tally.totals()
     return features, below, above
 
@@ -187,10 +213,10 @@ class _Tally:
         self._flags = self._words.view(bool)[:, :, :length]
         self._sums = np.zeros((2, features), dtype=np.uint64)
 
-    def add(self, block: slice, null: FloatArray, low: FloatArray, high: FloatArray) -> None:
-        height = len(null)
-        np.less(null, low, out=self._flags[0, :height])
-        np.greater(null, high, out=self._flags[1, :height])
+    def add(self, block: slice, excess: FloatArray) -> None:
+        height = len(excess)
+        np.less(excess, -1.0, out=self._flags[0, :height])
+        np.greater(excess, 1.0, out=self._flags[1, :height])
         np.add.reduce(self._words[:, :height], axis=2, out=self._sums[:, block])
 
     def totals(self) -> IntArray:

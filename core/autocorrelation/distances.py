@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from ..arrays import FloatArray, IntArray
 from ..progress import Progress, silent
 from ..weights.matrix import Weights
-from .similarity import TIE, Sampler, squared_distance, typical_sizes
+from .similarity import TIE, Block, Group, Sampler, squared_distance, typical_sizes
 from .workers import run_jobs
 
 
@@ -62,29 +62,24 @@ class AbsoluteDistance:
         return mean, variance
 
     def sampler(self, drawn: IntArray) -> Sampler:
-        tables: dict[int, tuple[FloatArray, IntArray, sparse.csr_matrix]] = {}
+        return partial(self._sample, drawn)
 
-        def sample(features: IntArray, k: int, weights: FloatArray | None) -> FloatArray:
-            if k not in tables:
-                tables.clear()  # features arrive in order of k
-                tables[k] = self._distinct(drawn[:k])
-            points, slots, adder = tables[k]
-            distances = cdist(points, self.pool[features], "cityblock")
-            if weights is None:
-                return np.ascontiguousarray((adder @ distances).T)
-            return np.ascontiguousarray(
-                sum(distances[row] * weight for row, weight in zip(slots, weights.T)).T
-            )
+    def _sample(self, drawn: IntArray, group: Group) -> Block:
+        """Measures the distance to each drawn feature once, however often it was drawn."""
+        distinct, slots = np.unique(drawn[: group.k].ravel(), return_inverse=True)
+        points, slots = self.pool[distinct], slots.reshape(group.k, -1)
+        starts = np.arange(0, slots.size + 1, group.k)
+        adder = sparse.csr_matrix((np.ones(slots.size), slots.T.ravel(), starts))
 
-        return sample
+        def block(part: slice) -> FloatArray:
+            distances = cdist(points, self.pool[group.features[part]], "cityblock")
+            if group.weights is None:
+                sums = adder @ distances
+            else:
+                sums = sum(distances[row] * w for row, w in zip(slots, group.weights[part].T))
+            return np.ascontiguousarray(((sums - group.observed[part]) * group.scale[part]).T)
 
-    def _distinct(self, drawn: IntArray) -> tuple[FloatArray, IntArray, sparse.csr_matrix]:
-        """Each drawn feature once, where each draw finds it, and the matrix that sums a draw."""
-        distinct, slots = np.unique(drawn.ravel(), return_inverse=True)
-        slots = slots.reshape(drawn.shape)
-        starts = np.arange(0, drawn.size + 1, len(drawn))
-        adder = sparse.csr_matrix((np.ones(drawn.size), slots.T.ravel(), starts))
-        return self.pool[distinct], slots, adder
+        return block
 
 
 def _absolute_sums(values: FloatArray) -> FloatArray:

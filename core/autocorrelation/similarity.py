@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Callable, Optional, Protocol
+from typing import Callable, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,8 +15,20 @@ TIE = 1e-10
 """Sums that differ by less than this share of their terms are equal."""
 _SWAP_ROUNDING = 1e-14
 
-Sampler = Callable[[IntArray, int, Optional[FloatArray]], FloatArray]
-"""(features, k, their weights or None for ones) → γ for each feature (row) and draw (column)."""
+
+class Group(NamedTuple):
+    """Features with k neighbours each. `weights` has a row for each, or is None for all ones."""
+
+    features: IntArray
+    k: int
+    weights: FloatArray | None
+    observed: FloatArray
+    scale: FloatArray
+
+
+Block = Callable[[slice], FloatArray]
+"""(drawn γ − observed γ) × scale, for some features of a group (rows) and all draws (columns)."""
+Sampler = Callable[[Group], Block]
 
 
 class Similarity(Protocol):
@@ -85,14 +97,18 @@ class InnerProduct:
     def sampler(self, drawn: IntArray) -> Sampler:
         vectors = self.pool.take(drawn, axis=0).transpose(0, 2, 1)  # slot, dimension, draw
         sums = cache(lambda: running_sums(vectors))
-        stacked = cache(lambda: vectors.reshape(-1, drawn.shape[1]))
 
-        def sample(features: IntArray, k: int, weights: FloatArray | None) -> FloatArray:
-            own = self.own[features]
-            if weights is None:
-                return np.dot(own, sums()[k - 1])
-            weighted = (weights[:, :, None] * own[:, None, :]).reshape(len(features), -1)
-            return np.dot(weighted, stacked()[: weighted.shape[1]])
+        def sample(group: Group) -> Block:
+            own = self.own[group.features]
+            if group.weights is None:
+                left, right = own, sums()[group.k - 1]
+            else:
+                left = (group.weights[:, :, None] * own[:, None, :]).reshape(len(own), -1)
+                right = vectors[: group.k].reshape(-1, drawn.shape[1])
+            # One more dimension lets the product subtract and scale too, at almost no cost.
+            left = np.column_stack([left, -group.observed]) * group.scale[:, None]
+            right = np.vstack([right, np.ones(drawn.shape[1])])
+            return lambda part: left[part] @ right
 
         return sample
 

@@ -1,0 +1,115 @@
+"""The areal-unit problem: Moran's I after features are merged into larger zones."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..arrays import FloatArray, IntArray
+from ..errors import SpilloverError
+from ..options import DEFAULT_SEED, Standardize
+from ..progress import Progress, silent
+from ..weights.matrix import Weights
+from .checks import check_draws, checked_values
+from .global_tests import morans_i
+from .options import RANDOM_MERGES
+from .shuffles import feature_order
+from .workers import run_jobs
+
+_ZONE_SIZES = (2, 4, 8, 16, 32, 64)
+_FEWEST_ZONES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class MergedScale:
+    """Moran's I for each of several random ways to merge the map into this many zones."""
+
+    zones: int
+    mean_size: float
+    morans: FloatArray
+
+
+def aggregate(values: ArrayLike, weights: Weights, zones: ArrayLike) -> tuple[FloatArray, Weights]:
+    """Each zone's mean, and binary links between zones that hold neighbouring features.
+
+    `zones` gives each feature's zone by any label. Zones are returned in sorted order.
+    """
+    numbers, labels = checked_values(values, weights), np.asarray(zones)
+    if labels.shape != numbers.shape:
+        raise SpilloverError(f"Give one zone for each of the {weights.n:,} features.")
+    return _merge(numbers, weights, np.unique(labels, return_inverse=True)[1])
+
+
+def _merge(values: FloatArray, weights: Weights, zone: IntArray) -> tuple[FloatArray, Weights]:
+    sizes = np.bincount(zone)
+    first, second = zone[weights.rows], zone[weights.matrix.indices]
+    crossing = first != second
+    links = sparse.csr_matrix(
+        (np.ones(crossing.sum(), dtype=bool), (first[crossing], second[crossing])),
+        shape=(len(sizes), len(sizes)),
+    )
+    return np.bincount(zone, values) / sizes, Weights(links, description="links between zones")
+
+
+def random_merges(
+    values: ArrayLike,
+    weights: Weights,
+    repeats: int = RANDOM_MERGES,
+    *,
+    standardize: Standardize = Standardize.ROWS,
+    seed: int = DEFAULT_SEED,
+    progress: Progress = silent,
+) -> tuple[MergedScale, ...]:
+    """Grow connected zones from random features, at scales from 2 to 64 features a zone.
+
+    A zoning whose means are all equal, or whose zones do not touch, has no I and is left out.
+    """
+    numbers = checked_values(values, weights)
+    check_draws(repeats, seed)
+    order = feature_order(numbers, weights)
+    numbers, weights = numbers[order], weights.subset(order)
+    pieces, piece = csgraph.connected_components(weights.matrix, directed=False)
+    least = max(_FEWEST_ZONES, pieces + 1)
+    counts = [weights.n // size for size in _ZONE_SIZES if weights.n // size >= least]
+    graph = sparse.triu(weights.matrix + weights.matrix.T, format="csr")
+
+    def moran(count: int, repeat: int) -> float:
+        random = np.random.default_rng([seed, count, repeat])
+        means, links = _merge(numbers, weights, grow_zones(graph, piece, count, random))
+        try:
+            return morans_i(means, links.standardized(standardize))
+        except SpilloverError:
+            return np.nan
+
+    jobs = [partial(moran, count, repeat) for count in counts for repeat in range(repeats)]
+    table = np.reshape(list(run_jobs(jobs, progress)), (len(counts), repeats))
+    return tuple(
+        MergedScale(count, weights.n / count, row[~np.isnan(row)])
+        for count, row in zip(counts, table)
+        if not np.isnan(row).all()
+    )
+
+
+def grow_zones(
+    graph: sparse.csr_matrix, piece: IntArray, count: int, random: np.random.Generator
+) -> IntArray:
+    """Each feature joins the nearest of `count` random seeds. Every piece of the map gets one."""
+    shuffled = random.permutation(len(piece))
+    is_spare = np.ones(len(piece), dtype=bool)
+    is_spare[np.unique(piece[shuffled], return_index=True)[1]] = False
+    seeds = shuffled[np.argsort(is_spare, kind="stable")[:count]]
+    # Slightly uneven steps settle ties at random.
+    steps = sparse.csr_matrix(
+        (1 + random.random(graph.nnz) / 2, graph.indices, graph.indptr), graph.shape
+    )
+    nearest = csgraph.dijkstra(
+        steps, directed=False, indices=seeds, min_only=True, return_predecessors=True
+    )[2]
+    zone_of_seed = np.empty(len(piece), dtype=np.int64)
+    zone_of_seed[seeds] = np.arange(count)
+    return zone_of_seed[nearest]
