@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, blocks
+from ..arrays import BoolArray, FloatArray, IntArray, blocks
 from ..progress import Progress, silent
 
 _FAN_OUT = 4
@@ -16,6 +16,30 @@ _PAIRS_AT_ONCE = 100_000
 
 def grown(boxes: FloatArray, margin: FloatArray | float) -> FloatArray:
     return boxes + np.multiply.outer(margin, [-1, -1, 1, 1])
+
+
+def may_overlap(boxes: FloatArray, others: FloatArray) -> BoolArray:
+    """A quick sieve on a coarse grid: False for a box that certainly meets none of the others."""
+    if not len(others):
+        return np.zeros(len(boxes), dtype=bool)
+    size = int(np.sqrt(len(boxes))) + 1
+    low, high = others[:, :2].min(axis=0), others[:, 2:].max(axis=0)
+    scale = size / np.where(high > low, high - low, 1.0)
+
+    def cells(some: FloatArray) -> list[IntArray]:
+        """The first cell of each box, and the one after its last, on both axes."""
+        sides = ((some[:, side] - low[side % 2]) * scale[side % 2] for side in range(4))
+        clipped = (np.fmin(np.fmax(side, 0), size).astype(np.int64) for side in sides)
+        return [cell + side // 2 for side, cell in enumerate(clipped)]
+
+    x0, y0, x1, y1 = cells(others)
+    steps = np.zeros((size + 2, size + 2), dtype=np.int32)
+    for x, y, sign in ((x0, y0, 1), (x1, y1, 1), (x0, y1, -1), (x1, y0, -1)):
+        np.add.at(steps, (x, y), sign)
+    covered = steps.cumsum(axis=0).cumsum(axis=1) > 0
+    totals = np.pad(covered.cumsum(axis=0).cumsum(axis=1), (1, 0))
+    x0, y0, x1, y1 = cells(boxes)
+    return totals[x1, y1] + totals[x0, y0] > totals[x0, y1] + totals[x1, y0]
 
 
 class BoxTree:

@@ -8,10 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..arrays import BoolArray, FloatArray, IntArray, row_dots, row_norms, starts_of_runs
+from ..arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    expand_ranges,
+    row_dots,
+    row_norms,
+    starts_of_runs,
+)
 from ..errors import SpilloverError
 from ..progress import Progress
-from .boxes import BoxTree, grown
+from .boxes import BoxTree, grown, may_overlap
 from .pairs import PairTotals, check_link_count
 from .segments import Segments, cross
 from .shapes import POLYGON
@@ -41,8 +49,7 @@ def find_contacts(
     Set `snapping` if the reach is a tolerance, and more than rounding error.
     """
     shapes = loose.shapes
-    feature_tree = BoxTree(shapes.boxes)
-    nearby = every[features_near(loose, feature_tree, reach)[every.feature]]
+    nearby, feature_tree = surroundings(loose, every, reach)
     touching, overlapping = PairTotals(shapes.n, bool), PairTotals(shapes.n, bool)
     bordering, lengths = PairTotals(shapes.n, bool), PairTotals(shapes.n, float)
     are_polygons = shapes.all_are(POLYGON)
@@ -79,14 +86,18 @@ def find_contacts(
     )
 
 
-def features_near(loose: Segments, feature_tree: BoxTree, reach: float) -> BoolArray:
-    """The features, and perhaps some others, that may be within reach of a loose segment."""
-    if 4 * len(loose) > len(loose.shapes.xy):
-        return np.ones(loose.shapes.n, dtype=bool)
-    near = np.zeros(loose.shapes.n, dtype=bool)
-    for _, feature in feature_tree.overlapping(grown(loose.boxes, reach)):
-        near[feature] = True
-    return near
+def surroundings(loose: Segments, every: Segments, reach: float) -> tuple[Segments, BoxTree]:
+    """The segments and the boxes of the features that may be within reach of a loose segment."""
+    shapes = loose.shapes
+    if 4 * len(loose) > len(every):
+        return every, BoxTree(shapes.boxes)
+    near = may_overlap(shapes.boxes, grown(loose.boxes, reach))
+    rows = np.flatnonzero(near)
+    start, stop = (
+        np.searchsorted(every.vertex, shapes.vertex_offsets[at]) for at in (rows, rows + 1)
+    )
+    _, segments = expand_ranges(start, stop - start)
+    return every[segments], BoxTree(np.where(near[:, None], shapes.boxes, np.nan))
 
 
 def _meeting_pairs(

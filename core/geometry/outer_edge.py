@@ -8,13 +8,13 @@ from scipy.spatial import ConvexHull, QhullError, cKDTree
 
 from ..arrays import BoolArray, FloatArray, IntArray, blocks
 from ..progress import Progress, portion, silent
-from .boxes import BoxTree, grown
-from .contacts import features_near
+from .boxes import grown
+from .contacts import surroundings
+from .edges import match_edges
 from .pairs import pair_matrix
 from .segments import Segments, cross
 from .shapes import POLYGON, Shapes
 from .space import centroids, flattened, rounding_error
-from .topology import match_edges
 
 
 def on_outer_edge(shapes: Shapes, progress: Progress = silent) -> BoolArray:
@@ -33,9 +33,8 @@ def on_outer_edge(shapes: Shapes, progress: Progress = silent) -> BoolArray:
 def _polygons_on_edge(shapes: Shapes, progress: Progress) -> BoolArray:
     edges, noise = match_edges(shapes), rounding_error(shapes.xy)
     progress(0.3)
-    loose, feature_tree = edges.every[edges.is_loose], BoxTree(shapes.boxes)
-    step = 100 * noise
-    nearby = edges.every[features_near(loose, feature_tree, 2 * step)[edges.every.feature]]
+    loose, step = edges.every[edges.is_loose], 100 * noise
+    nearby, feature_tree = surroundings(loose, edges.every, 2 * step)
     pieces, low, high = _cut_at_contacts(loose, nearby, noise, portion(progress, 0.3, 0.6))
 
     outward = pieces.direction[:, ::-1] * [1, -1] * (pieces.interior_side / pieces.length)[:, None]

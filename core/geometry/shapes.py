@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, starts_of_runs
+from ..arrays import BoolArray, FloatArray, IntArray, offsets_of
 
 EMPTY, POINT, LINE, POLYGON = -1, 0, 1, 2
 EARTH_RADIUS = 6_371_008.8
@@ -32,6 +32,11 @@ class Shapes:
         return np.repeat(np.arange(len(self.path_feature)), np.diff(self.path_offsets))
 
     @cached_property
+    def vertex_offsets(self) -> IntArray:
+        """Where each feature's vertices start, and where the last one's end."""
+        return self.path_offsets[offsets_of(np.bincount(self.path_feature, minlength=self.n))]
+
+    @cached_property
     def dimension(self) -> IntArray:
         """Each feature's highest dimension, or EMPTY."""
         dimension = np.full(self.n, EMPTY)
@@ -39,7 +44,7 @@ class Shapes:
             dimension[self.path_feature[self.path_dimension == kind]] = kind
         return dimension
 
-    @property
+    @cached_property
     def located(self) -> BoolArray:
         return self.dimension != EMPTY
 
@@ -52,12 +57,10 @@ class Shapes:
     def boxes(self) -> FloatArray:
         """Each feature's xmin, ymin, xmax, ymax; NaN for an empty one."""
         boxes = np.full((self.n, 4), np.nan)
-        first_paths = starts_of_runs(self.path_feature)
-        starts = self.path_offsets[:-1][first_paths]
-        if len(starts):
-            present = self.path_feature[first_paths]
-            boxes[present, :2] = np.minimum.reduceat(self.xy, starts)
-            boxes[present, 2:] = np.maximum.reduceat(self.xy, starts)
+        starts = self.vertex_offsets[:-1][self.located]
+        for axis, values in enumerate(np.ascontiguousarray(self.xy.T)):
+            boxes[self.located, axis] = np.minimum.reduceat(values, starts)
+            boxes[self.located, axis + 2] = np.maximum.reduceat(values, starts)
         return boxes
 
     @cached_property
@@ -70,12 +73,14 @@ class Shapes:
     @cached_property
     def interior_side(self) -> IntArray:
         """For each ring, +1 if the polygon lies to its left and -1 if to its right."""
-        starts = self.segment_starts
-        path = self.vertex_path[starts]
-        # Measuring from the ring's first vertex keeps small rings exact at large coordinates.
-        x, y = (self.xy - self.xy[self.path_offsets[:-1]][self.vertex_path]).T
-        cross = x[starts] * y[starts + 1] - y[starts] * x[starts + 1]
-        area = np.bincount(path, cross, len(self.path_feature))
+        starts, counts = self.path_offsets[:-1], np.diff(self.path_offsets)
+        x, y = self.xy.T
+        # Measuring from the ring's first vertex keeps small rings exact at large coordinates. It
+        # also gives the step from one ring's end to the next ring's start no area.
+        height = y - np.repeat(y[starts], counts)
+        strips = np.zeros(len(x))
+        np.multiply(x[:-1] - x[1:], height[:-1] + height[1:], out=strips[:-1])
+        area = np.add.reduceat(strips, starts)
         return np.where((area > 0) != self.path_is_hole, 1, -1)
 
     def order_fingerprint(self, rows: IntArray | None = None) -> str:

@@ -67,7 +67,7 @@ def straight_distance(surface: float, geographic: bool) -> float:
 
 def rounding_error(points: FloatArray) -> float:
     """A length below which differences between these coordinates are floating-point noise."""
-    return 1e-13 * float(np.nanmax(np.abs(points), initial=0.0))
+    return 1e-13 * float(np.fmax.reduce(np.abs(points), axis=None, initial=0.0))
 
 
 def centroids(shapes: Shapes) -> FloatArray:
