@@ -13,7 +13,5 @@ _spec = importlib.util.spec_from_file_location(
 sys.modules["spillover"] = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(sys.modules["spillover"])
 
-settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=25, database=None
-)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -1,0 +1,24 @@
+"""The plugin's version, icons and translations."""
+
+from __future__ import annotations
+
+import configparser
+from pathlib import Path
+
+from qgis.PyQt.QtCore import QCoreApplication
+
+_ROOT = Path(__file__).resolve().parents[2]
+
+
+def tr(text: str) -> str:
+    return str(QCoreApplication.translate("Spillover", text))
+
+
+def icon_path(name: str) -> str:
+    return str(_ROOT / "icons" / f"{name}.svg")
+
+
+def plugin_version() -> str:
+    metadata = configparser.ConfigParser()
+    metadata.read(_ROOT / "metadata.txt", encoding="utf-8")
+    return metadata["general"]["version"]

@@ -1,0 +1,128 @@
+"""What every algorithm has in common: its place in the toolbox, and how a run ends."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.errors import Cancelled, SpilloverError
+from .about import icon_path, tr
+from .outcome import Outcome
+
+if TYPE_CHECKING:
+    from .run import Run
+
+_PACKAGES = ("numpy", "scipy", "jinja2")
+
+
+class Group(NamedTuple):
+    id: str
+    title: str
+
+
+START = Group("start", "Start here")
+WEIGHTS = Group("weights", "Weights")
+AUTOCORRELATION = Group("autocorrelation", "Autocorrelation")
+REGRESSION = Group("regression", "Regression")
+SIMULATION = Group("simulation", "Simulation")
+
+
+class SpilloverAlgorithm(QgsProcessingAlgorithm):
+    """Subclasses set the constants, list their parameters and compute an `Outcome`.
+
+    `compute` imports what it needs from `core` itself, so that QGIS starts without scipy.
+    """
+
+    ID: str
+    TITLE: str
+    GROUP: Group
+    TAGS = ""
+    """Words for the toolbox's search, separated by commas."""
+    HELP: tuple[str, ...]
+    """Plain paragraphs: what it does, when to use it, how to read it. The first is the tooltip."""
+    NUMBERS: dict[str, str] = {}
+    TEXTS: dict[str, str] = {}
+    """The values returned for the modeler, by name, with their descriptions."""
+
+    def parameters(self) -> Iterable[Any]:
+        raise NotImplementedError
+
+    def compute(self, run: Run) -> Outcome:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def groupId(self) -> str:
+        return self.GROUP.id
+
+    def group(self) -> str:
+        return tr(self.GROUP.title)
+
+    def tags(self) -> list[str]:
+        return [tag.strip() for tag in tr(self.TAGS).split(",")]
+
+    def shortDescription(self) -> str:
+        return tr(self.HELP[0])
+
+    def shortHelpString(self) -> str:
+        return "\n\n".join(html.escape(tr(paragraph), quote=False) for paragraph in self.HELP)
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.GROUP.id)
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> SpilloverAlgorithm:
+        return type(self)()
+
+    def initAlgorithm(self, _configuration: Any = None) -> None:
+        for parameter in self.parameters():
+            self.addParameter(parameter)
+        for name, description in self.NUMBERS.items():
+            self.addOutput(QgsProcessingOutputNumber(name, tr(description)))
+        for name, description in self.TEXTS.items():
+            self.addOutput(QgsProcessingOutputString(name, tr(description)))
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        try:
+            return self._execute(parameters, context, feedback)
+        except SpilloverError as error:
+            message = str(error)
+        except Cancelled:
+            message = tr("Cancelled. Nothing was written.")
+        except MemoryError:
+            message = tr("Memory ran out. Use fewer features, neighbours or predictors.")
+        except ModuleNotFoundError as error:
+            package = (error.name or "").partition(".")[0]
+            if package not in _PACKAGES:
+                raise
+            message = tr(
+                "Spillover needs the Python package {0}, which this QGIS lacks. On Debian or "
+                "Ubuntu, install python3-{0}. On Windows, add python3-{0} in the OSGeo4W installer."
+            ).format(package)
+        raise QgsProcessingException(message)
+
+    def _execute(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        from .delivery import deliver
+        from .destinations import Destinations
+        from .run import Run
+
+        run = Run(self, parameters, context, feedback)
+        with Destinations(run) as destinations:
+            return deliver(self.compute(run), run, destinations)

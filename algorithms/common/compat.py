@@ -1,0 +1,68 @@
+"""Names that differ between QGIS 3.22, later 3.x and 4."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsField,
+    QgsProcessing,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+if Qgis.QGIS_VERSION_INT >= 33600:
+    ADVANCED = Qgis.ProcessingParameterFlag.Advanced
+    ANY_TABLE = Qgis.ProcessingSourceType.Vector
+    ANY_GEOMETRY = Qgis.ProcessingSourceType.VectorAnyGeometry
+    POLYGONS = Qgis.ProcessingSourceType.VectorPolygon
+    LINES = Qgis.ProcessingSourceType.VectorLine
+    INTEGER = Qgis.ProcessingNumberParameterType.Integer
+    DOUBLE = Qgis.ProcessingNumberParameterType.Double
+    ANY_FIELD = Qgis.ProcessingFieldParameterDataType.Any
+    SKIP_VALIDITY_CHECKS = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+else:
+    ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    ANY_TABLE = QgsProcessing.SourceType.TypeVector
+    ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+    POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+    LINES = QgsProcessing.SourceType.TypeVectorLine
+    INTEGER = QgsProcessingParameterNumber.Type.Integer
+    DOUBLE = QgsProcessingParameterNumber.Type.Double
+    ANY_FIELD = QgsProcessingParameterField.DataType.Any
+    SKIP_VALIDITY_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+
+if Qgis.QGIS_VERSION_INT >= 33000:
+    NO_GEOMETRY = Qgis.WkbType.NoGeometry
+    LINE_STRING = Qgis.WkbType.LineString
+    MULTI_LINE_STRING = Qgis.WkbType.MultiLineString
+    POINT_GEOMETRY = Qgis.GeometryType.Point
+    LINE_GEOMETRY = Qgis.GeometryType.Line
+    POLYGON_GEOMETRY = Qgis.GeometryType.Polygon
+else:
+    NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
+    LINE_STRING = QgsWkbTypes.Type.LineString
+    MULTI_LINE_STRING = QgsWkbTypes.Type.MultiLineString
+    POINT_GEOMETRY = QgsWkbTypes.GeometryType.PointGeometry
+    LINE_GEOMETRY = QgsWkbTypes.GeometryType.LineGeometry
+    POLYGON_GEOMETRY = QgsWkbTypes.GeometryType.PolygonGeometry
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    """A field for `float`, `int` or `str` values."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types = QMetaType.Type
+        return QgsField(name, {float: types.Double, int: types.Int, str: types.QString}[kind])
+    return QgsField(name, {float: QVariant.Double, int: QVariant.Int, str: QVariant.String}[kind])
+
+
+def store_style(layer: Any, name: str, *, default: bool) -> str:
+    """Save the layer's current style in its own database. Returns an error message, or ''."""
+    if hasattr(layer, "saveStyleToDatabaseV2"):
+        return str(layer.saveStyleToDatabaseV2(name, "", default, "")[1] or "")
+    return str(layer.saveStyleToDatabase(name, "", default, "") or "")

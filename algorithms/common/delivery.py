@@ -1,0 +1,134 @@
+"""Write what an algorithm computed, and tell QGIS about it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingUtils, QgsVectorLayer
+from qgis.PyQt import sip
+
+from ...core.errors import SpilloverError
+from ...core.progress import Progress, silent
+from ...core.report.document import Report, Table
+from ...core.report.exports import plain, render_json
+from ...core.report.page import render_html
+from .destinations import Destinations
+from .outcome import NewLayer, Outcome, ResultLayer
+from .provenance import describe_run
+from .run import COMPUTED, Run
+from .styles import Look, Styler
+from .writing import table_layer, write_layer
+
+_WRITTEN = 0.92
+
+
+def deliver(outcome: Outcome, run: Run, destinations: Destinations) -> dict[str, Any]:
+    """Files come first, since they can be abandoned. A table in a database cannot."""
+    report = outcome.report
+    if report is not None:
+        run.warn(*report.warnings)
+    layers = {
+        name: table_layer(layer) if isinstance(layer, Table) else layer
+        for name, layer in outcome.layers.items()
+        if name in destinations
+    }
+    results = {name: plain(value) for name, value in outcome.values.items()}
+    looks = {}
+    progress = run.progress_between(COMPUTED, _WRITTEN)
+    try:
+        for name, layer in layers.items():
+            if name in destinations.files:
+                looks[name] = _write_file_layer(
+                    run, name, layer, destinations.staged(name), progress
+                )
+        for name, write in outcome.files.items():
+            if name in destinations:
+                write(destinations.staged(name))
+        if report is not None:
+            _write_report(replace(report, warnings=run.warnings), run, destinations)
+    except OSError as error:
+        raise SpilloverError(
+            f"The results could not be written: {error.strerror}. Choose another folder."
+        ) from error
+    progress(1.0)
+    for name, text in destinations.direct.items():
+        if name in layers:
+            in_memory = text.startswith(("memory:", "TEMPORARY_OUTPUT"))
+            step = progress if in_memory else silent
+            results[name], looks[name] = write_layer(run, name, layers[name], None, step)
+            if text != "append:":
+                _style_in_place(run, results[name], layers[name].name, looks[name])
+    destinations.publish()
+
+    results |= {name: str(path) for name, path in destinations.files.items() if path.exists()}
+    for name, look in looks.items():
+        if name in destinations.files:
+            # This call is what queues a file for loading into the project.
+            results[name] = run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
+        if destinations.direct.get(name) != "append:":
+            _style_on_loading(run, name, results[name], layers[name].name, look)
+    if report is not None:
+        for alert in report.alerts:
+            run.feedback.pushWarning(f"Do not rely on this result. {alert}")
+        for sentence in report.conclusion:
+            run.feedback.pushInfo(sentence)
+    run.feedback.setProgress(100)
+    return results
+
+
+def _write_file_layer(
+    run: Run, name: str, layer: ResultLayer | NewLayer, path: Path, progress: Progress
+) -> Look:
+    _, look = write_layer(run, name, layer, path, progress)
+    if look.styles:
+        options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+        options.skipCrsValidation = True
+        written = QgsVectorLayer(str(path), layer.name, "ogr", options)
+        try:
+            _store_style(run, look, written, path)
+        finally:
+            sip.delete(written)
+    return look
+
+
+def _store_style(run: Run, look: Look, layer: Any, path: Path) -> None:
+    for error in look.store(layer, path):
+        run.warn(f"The style could not be saved with {path.name}: {error}")
+
+
+def _style_in_place(run: Run, layer_id: str, title: str, look: Look) -> None:
+    layer = QgsProcessingUtils.mapLayerFromString(layer_id, run.context)
+    if layer is None:
+        return
+    path = Path(layer.source().partition("|")[0])
+    if layer.providerType() == "memory":
+        layer.setName(title)
+        look.apply(layer)
+    elif path.suffix.lower() == ".gpkg":
+        _store_style(run, look, layer, path)
+
+
+def _style_on_loading(run: Run, name: str, layer_id: str, title: str, look: Look) -> None:
+    if not run.context.willLoadLayerOnCompletion(layer_id):
+        return
+    details = run.context.layerToLoadOnCompletionDetails(layer_id)
+    # A name that a model gave to its output stays.
+    if details.name in ("", run.algorithm.parameterDefinition(name).description()):
+        details.name = title
+    details.setPostProcessor(Styler(look))
+
+
+def _write_report(report: Report, run: Run, destinations: Destinations) -> None:
+    outputs = {name: f"{name.lower()}.gpkg" for name in destinations.direct}
+    for name, path in destinations.files.items():
+        is_temporary = Path(QgsProcessingUtils.tempFolder()) in path.parents
+        outputs[name] = path.name.lower() if is_temporary else str(path)
+    provenance = describe_run(run, outputs)
+    if "OUTPUT_JSON" in destinations:
+        text = render_json(report, provenance)
+        destinations.staged("OUTPUT_JSON").write_text(text, encoding="utf-8")
+    if "OUTPUT_HTML" in destinations:
+        text = render_html(report, provenance, run.progress_between(_WRITTEN, 1.0))
+        destinations.staged("OUTPUT_HTML").write_text(text, encoding="utf-8")

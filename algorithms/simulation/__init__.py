@@ -1,0 +1,3 @@
+"""The toolbox group."""
+
+ALGORITHMS: list[type] = []

@@ -1,0 +1,63 @@
+"""Numbers stored as text, as a CSV join or a spreadsheet leaves them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from .errors import SpilloverError
+from .phrases import quoted
+
+_SPACES = " \u00a0\u2009\u202f'’"
+_DECORATION = re.compile(r"[%$€£¥<>~≤≥*()]")
+_LEADING_ZERO = re.compile(r"0[0-9]+")
+
+
+class _Notation:
+    def __init__(self, decimal: str, grouping: str) -> None:
+        whole = f"([0-9]+|[1-9][0-9]{{0,2}}([{grouping}{_SPACES}][0-9]{{3}})+)"
+        unsigned = f"({whole}([{decimal}][0-9]*)?|[{decimal}][0-9]+)"
+        self.fits = re.compile(f"[-+−]?{unsigned}([eE][-+]?[0-9]+)?").fullmatch
+        self._to_python = str.maketrans(f"{decimal}−", ".-", grouping + _SPACES)
+
+    def read(self, text: str) -> float:
+        return float(text.translate(self._to_python))
+
+
+_POINT, _COMMA = _Notation(".", ","), _Notation(",", ".")
+
+
+def is_numeral(text: str) -> bool:
+    return bool(_POINT.fits(text) or _COMMA.fits(text))
+
+
+def meant_as_numbers(texts: Collection[str]) -> bool:
+    """Whether these distinct values are quantities, perhaps untidy ones, and not names or codes."""
+    if any(_LEADING_ZERO.fullmatch(text) for text in texts):
+        return False
+    numerals = sum(is_numeral(_DECORATION.sub("", text).strip()) for text in texts)
+    return 2 * numerals > len(texts)
+
+
+def read_numerals(texts: Collection[str], field: str) -> tuple[dict[str, float], str]:
+    """The number behind each text, and a note on the reading. One notation must fit them all."""
+    note = f"The field {quoted(field)} holds text, which was read as numbers"
+    not_point = next((text for text in texts if not _POINT.fits(text)), None)
+    not_comma = next((text for text in texts if not _COMMA.fits(text)), None)
+    if not_point is not None and not_comma is not None:
+        raise SpilloverError(
+            f"The field {quoted(field)} mixes ways to write numbers: {quoted(not_point)} and "
+            f"{quoted(not_comma)}. Use one decimal mark throughout."
+        )
+    if not_point is not None:
+        return {text: _COMMA.read(text) for text in texts}, f"{note}, with a decimal comma."
+    marked = [text for text in texts if "," in text or "." in text] if not_comma is None else []
+    if marked and "," in marked[0]:
+        raise SpilloverError(
+            f"In the field {quoted(field)}, {quoted(marked[0])} could mean "
+            f"{_COMMA.read(marked[0]):g} or {_POINT.read(marked[0]):.0f}. Convert the field to "
+            "numbers in the field calculator."
+        )
+    if marked:
+        note += f". The point in {quoted(marked[0])} was taken as a decimal point"
+    return {text: _POINT.read(text) for text in texts}, f"{note}."

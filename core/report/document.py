@@ -1,0 +1,136 @@
+"""What a report says, apart from how it is shown.
+
+Tables and facts hold raw numbers under stable keys, so the HTML page, the JSON file and the
+exported tables all come from one source. The keys are the JSON format: never rename one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, Callable, NamedTuple, Union
+
+from .. import phrases
+
+
+class Kind(Enum):
+    TEXT = "text"
+    COUNT = "count"
+    NUMBER = "number"
+    P_VALUE = "p_value"
+    SHARE = "share"
+
+    def show(self, value: Any) -> str:
+        if self is Kind.NUMBER:
+            return phrases.number(value)
+        if self is Kind.P_VALUE:
+            return phrases.p_value(value)
+        if value is None or value != value:
+            return "–"
+        if self is Kind.SHARE:
+            return phrases.percent(value)
+        return f"{int(value):,}" if self is Kind.COUNT else str(value)
+
+
+class Column(NamedTuple):
+    key: str
+    heading: str
+    kind: Kind = Kind.NUMBER
+
+
+class Shown(NamedTuple):
+    """A cell whose text on the page is not simply its value, such as '0.42 (0.12)'."""
+
+    value: Any
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """In JSON: a list of objects under `key`."""
+
+    key: str
+    caption: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+
+    def texts(self) -> list[list[str]]:
+        return [
+            [
+                cell.text if isinstance(cell, Shown) else column.kind.show(cell)
+                for column, cell in zip(self.columns, row)
+            ]
+            for row in self.rows
+        ]
+
+    def values(self) -> list[list[Any]]:
+        return [
+            [cell.value if isinstance(cell, Shown) else cell for cell in row] for row in self.rows
+        ]
+
+
+class Fact(NamedTuple):
+    key: str
+    label: str
+    value: Any
+    kind: Kind = Kind.NUMBER
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled single values. In JSON: one object under `key`."""
+
+    key: str
+    caption: str
+    facts: Sequence[Fact]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`draw` fills one matplotlib Axes. It runs only if a page is written.
+
+    Half-width figures that follow each other stand side by side.
+    """
+
+    caption: str
+    draw: Callable[[Any], None]
+    wide: bool = False
+    height: float = 3.4
+    """In inches. The width is 4.2, or 8.6 for a wide figure."""
+
+
+Block = Union[str, Table, Facts, Figure]
+"""A plain string is a paragraph."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    conclusion: Sequence[str]
+    """Plain sentences that open the page and go to the log."""
+    sections: Sequence[Section]
+    methods: Sequence[str]
+    """Sentences that a user can paste into a paper."""
+    warnings: Sequence[str] = ()
+    alerts: Sequence[str] = ()
+    """Reasons not to trust the result at all. They stand above the conclusion."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What produced a report, so that the run can be repeated."""
+
+    algorithm: str
+    layer: str
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    command: str
+    command_note: str = ""

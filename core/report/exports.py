@@ -1,0 +1,124 @@
+"""A report's numbers for other programs: JSON, CSV and LaTeX."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import re
+from typing import Any
+
+from .document import Facts, Kind, Provenance, Report, Table
+
+JSON_FORMAT_VERSION = 1
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*(e[-+]?[0-9]+)?")
+_LATEX = str.maketrans(
+    {special: f"\\{special}" for special in "&%$#_{}"}
+    | {special: f"{{{special}}}" for special in "[]*"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        '"': "''",
+        "\n": " ",
+        "–": "--",
+        "−": "$-$",
+        "²": "$^2$",
+        "×": r"$\times$",
+        "ρ": r"$\rho$",
+        "λ": r"$\lambda$",
+        "σ": r"$\sigma$",
+    }
+)
+
+
+def render_json(report: Report, provenance: Provenance) -> str:
+    results: dict[str, Any] = {}
+    for block in (block for section in report.sections for block in section.blocks):
+        if not isinstance(block, (Table, Facts)):
+            continue
+        if block.key in results:
+            raise KeyError(f"Two parts of the report share the key {block.key}.")
+        if isinstance(block, Facts):
+            results[block.key] = {fact.key: fact.value for fact in block.facts}
+        else:
+            keys = [column.key for column in block.columns]
+            results[block.key] = [dict(zip(keys, row)) for row in block.values()]
+    document = {
+        "format": "spillover-results",
+        "format_version": JSON_FORMAT_VERSION,
+        "algorithm": provenance.algorithm,
+        "title": report.title,
+        "alerts": report.alerts,
+        "conclusion": report.conclusion,
+        "warnings": report.warnings,
+        "results": results,
+        "methods": " ".join(report.methods),
+        "settings": provenance.settings,
+        "versions": provenance.versions,
+        "command": provenance.command,
+    }
+    return json.dumps(plain(document), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def plain(value: Any) -> Any:
+    """Python's own types in place of numpy's, and None for a number that is not defined."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula when it opens a CSV file."""
+    risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text)
+    return f"'{text}" if risky else text
+
+
+def render_csv(table: Table) -> str:
+    """The table at full precision. Its byte-order mark tells Excel that the text is UTF-8."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row]
+        for row in [[column.key for column in table.columns], *plain(table.values())]
+    )
+    return "\ufeff" + text.getvalue()
+
+
+def render_latex(table: Table) -> str:
+    """The table as shown, needing no package. A cell's second line becomes a row of its own."""
+    is_text = [column.kind is Kind.TEXT for column in table.columns]
+
+    def line(cells: list[str]) -> str:
+        return " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
+
+    body = []
+    for row in table.texts():
+        parts = [
+            [cell] if text else re.sub(r"(?<!e)-", "−", cell).split("\n")
+            for cell, text in zip(row, is_text)
+        ]
+        for depth in range(max(map(len, parts))):
+            body.append(line([part[depth] if depth < len(part) else "" for part in parts]))
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering",
+        rf"\caption{{{table.caption.translate(_LATEX)}}}",
+        rf"\begin{{tabular}}{{{''.join('l' if text else 'r' for text in is_text)}}}",
+        r"\hline",
+        line([column.heading for column in table.columns]),
+        r"\hline",
+        *body,
+        r"\hline",
+        r"\end{tabular}",
+        rf"\par\smallskip{{\footnotesize {table.note.translate(_LATEX)}}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,118 @@
+"""A small map of a result, for reports."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray, blocks, expand_ranges, offsets_of
+from ..geometry.shapes import LINE, POINT, POLYGON, Shapes
+from .document import Figure
+from .figures import label
+from .legends import Legend, Swatch
+from .palette import NEUTRAL, RULE
+
+_OUTLINED_FEATURES = 5_000
+_PATHS_AT_ONCE = 20_000
+_FINEST_DETAIL = 2_000
+"""Vertices closer than the map's width over this are drawn as one."""
+
+
+def map_figures(caption: str, shapes: Shapes | None, legend: Legend, values: Any) -> list[Figure]:
+    """The map of one value for each feature of the layer; nothing if there is no geometry."""
+    if shapes is None or not shapes.located.any():
+        return []
+
+    def draw(axes: Any) -> None:
+        draw_map(axes, shapes, legend.swatches(values), legend.name)
+
+    return [Figure(caption, draw, wide=True, height=4.3)]
+
+
+def draw_map(axes: Any, shapes: Shapes, swatches: Sequence[Swatch], title: str = "") -> None:
+    from matplotlib.patches import Patch
+
+    xy = page_coordinates(shapes)
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    span = float((high - low).max()) or 1.0
+    distinct = _distinct_vertices(shapes, np.rint(xy * (_FINEST_DETAIL / span)))
+    # The largest class goes first, so that rare ones are not hidden under it.
+    for swatch in sorted(swatches, key=lambda swatch: -len(swatch.rows)):
+        member = np.zeros(shapes.n, dtype=bool)
+        member[swatch.rows] = True
+        for dimension in (POLYGON, LINE, POINT):
+            paths = member[shapes.path_feature] & (shapes.path_dimension == dimension)
+            _draw_paths(axes, shapes, xy, distinct, np.flatnonzero(paths), swatch.colour)
+    axes.set_xlim(low[0] - 0.02 * span, high[0] + 0.02 * span)
+    axes.set_ylim(low[1] - 0.02 * span, high[1] + 0.02 * span)
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    axes.legend(
+        [Patch(facecolor=swatch.colour, edgecolor=RULE, linewidth=0.4) for swatch in swatches],
+        [label(swatch.label) for swatch in swatches],
+        title=label(title),
+        title_fontsize=9,
+        fontsize=8.5,
+        loc="center left",
+        bbox_to_anchor=(1.0, 0.5),
+        frameon=False,
+    )
+
+
+def page_coordinates(shapes: Shapes) -> FloatArray:
+    """The vertices as drawn: degrees of longitude shrink to their length at the map's middle."""
+    if not shapes.geographic:
+        return shapes.xy
+    longitude, latitude = shapes.xy.T
+    if np.ptp(longitude % 360) < min(np.ptp(longitude) - 1, 180):
+        longitude = longitude % 360
+    middle = np.radians((latitude.min() + latitude.max()) / 2)
+    return np.column_stack([longitude * max(np.cos(middle), 0.2), latitude])
+
+
+def _distinct_vertices(shapes: Shapes, cells: FloatArray) -> BoolArray:
+    distinct = np.ones(len(cells), dtype=bool)
+    distinct[1:] = (cells[1:, 0] != cells[:-1, 0]) | (cells[1:, 1] != cells[:-1, 1])
+    distinct[shapes.path_offsets[:-1]] = distinct[shapes.path_offsets[1:] - 1] = True
+    return distinct
+
+
+def _draw_paths(
+    axes: Any, shapes: Shapes, xy: FloatArray, distinct: BoolArray, paths: IntArray, colour: str
+) -> None:
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    if not len(paths):
+        return
+    dimension = shapes.path_dimension[paths[0]]
+    outlined = shapes.n <= _OUTLINED_FEATURES
+    if dimension == POINT:
+        size = float(np.clip(110 / np.sqrt(shapes.n), 1, 7))
+        edge = {"markeredgecolor": RULE, "markeredgewidth": 0.3 if outlined else 0}
+        axes.plot(*xy[shapes.path_offsets[paths]].T, "o", color=colour, markersize=size, **edge)
+        return
+    if dimension == LINE:
+        # A thin line in the palest grey would vanish.
+        look = {"fill": False, "edgecolor": "#c4c4c4" if colour == NEUTRAL else colour}
+        width = 1.4 if outlined else 0.5
+    else:
+        look = {"facecolor": colour, "edgecolor": RULE, "antialiased": outlined}
+        width = min(0.5, 8 / np.sqrt(shapes.n)) if outlined else 0
+    # Holes must be drawn together with their outer ring.
+    outer = np.append(np.flatnonzero(~shapes.path_is_hole[paths]), len(paths))
+    for block in blocks(len(outer) - 1, _PATHS_AT_ONCE):
+        some = paths[outer[block.start] : outer[block.stop]]
+        starts, stops = shapes.path_offsets[some], shapes.path_offsets[some + 1]
+        owner, vertex = expand_ranges(starts, stops - starts)
+        # matplotlib leaves a hole only where rings wind in opposite directions.
+        reverse = (shapes.interior_side[some] < 0)[owner]
+        vertex = np.where(reverse, (starts + stops - 1)[owner] - vertex, vertex)
+        owner, vertex = owner[distinct[vertex]], vertex[distinct[vertex]]
+        codes = np.full(len(vertex), Path.LINETO)
+        codes[offsets_of(np.bincount(owner))[:-1]] = Path.MOVETO
+        axes.add_artist(
+            PathPatch(Path(xy[vertex], codes), linewidth=width, in_layout=False, **look)
+        )

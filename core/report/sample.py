@@ -1,0 +1,49 @@
+"""The part of every report that describes the data and the weights."""
+
+from __future__ import annotations
+
+from ..options import Standardize
+from ..phrases import counted
+from ..sample import Sample
+from .document import Fact, Facts, Kind, Section
+
+_STANDARDISATION = {
+    Standardize.ROWS: "row-standardised",
+    Standardize.BINARY: "binary",
+    Standardize.AS_STORED: "not standardised",
+}
+
+
+def sample_section(sample: Sample) -> Section:
+    weights = sample.weights
+    missing = int(sample.is_missing.sum())
+    left_out = sample.layer_size - sample.n - missing
+    counts = weights.neighbour_counts
+    facts = [
+        Fact("features", "Features in the layer", sample.layer_size, Kind.COUNT),
+        Fact("n", "Features analysed", sample.n, Kind.COUNT),
+        Fact("missing", "Left out for missing values", missing, Kind.COUNT),
+        Fact("islands_left_out", "Left out as islands", left_out, Kind.COUNT),
+        Fact("islands", "Islands kept", weights.island_count, Kind.COUNT),
+        Fact("weights", "Neighbours", weights.description, Kind.TEXT),
+        Fact("standardisation", "Weights", _STANDARDISATION[sample.standardize], Kind.TEXT),
+        Fact("links", "Links (ordered pairs)", weights.links, Kind.COUNT),
+        Fact("fewest_neighbours", "Fewest neighbours", counts.min(), Kind.COUNT),
+        Fact("mean_neighbours", "Mean number of neighbours", counts.mean()),
+        Fact("most_neighbours", "Most neighbours", counts.max(), Kind.COUNT),
+    ]
+    return Section("Data and weights", [Facts("sample", "", facts)])
+
+
+def sample_methods(sample: Sample) -> str:
+    weights = sample.weights
+    text = f"The analysis covers {sample.n:,}"
+    if sample.n < sample.layer_size:
+        text += f" of {sample.layer_size:,}"
+    text += (
+        f" units. Spatial weights ({weights.description}) were "
+        f"{_STANDARDISATION[sample.standardize]}"
+    )
+    if weights.island_count:
+        text += f", with a lag of zero for {counted(weights.island_count, 'island')}"
+    return f"{text}."
