@@ -9,6 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ..arrays import FloatArray
 from ..errors import SpilloverError
 from .local import LocalResult
 
@@ -47,6 +48,12 @@ def agreements(results: Sequence[LocalResult]) -> list[Agreement]:
     if len({len(result.p) for result in results}) > 1:
         raise SpilloverError("Tests can be compared only on the same features.")
     return [_agreement(*pair) for pair in combinations(results, 2)]
+
+
+def significant_votes(results: Sequence[LocalResult]) -> FloatArray:
+    """How many of the tests find each feature significant. NaN for islands."""
+    votes = np.sum([result.significant for result in results], axis=0)
+    return np.where(results[0].neighbour_counts > 0, votes, np.nan)
 
 
 def _agreement(first: LocalResult, second: LocalResult) -> Agreement:

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from ..arrays import FloatArray
 from ..errors import SpilloverError
 from ..phrases import counted
+from ..sample import FEWEST_FEATURES
 from ..weights.matrix import Weights
 
-FEWEST_FEATURES = 4
 _EPSILON = float(np.finfo(float).eps)
 
 

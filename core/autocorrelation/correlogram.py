@@ -57,7 +57,8 @@ def correlogram(
     numbers = checked_values(values, weights)
     if orders < 0:
         raise SpilloverError("The number of orders in a correlogram cannot be negative.")
-    links, steps = weights.standardized(Standardize.BINARY), []
+    links = weights.standardized(Standardize.BINARY)
+    steps: list[OrderTest] = []
     for order in range(1, orders + 1):
         share = portion(progress, ((order - 1) / orders) ** 3, (order / orders) ** 3)
         if order > 1 and min(order * links.links, links.n * (links.n - 1)) > _MOST_LINKS:

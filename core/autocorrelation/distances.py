@@ -49,7 +49,7 @@ class AbsoluteDistance:
     def _moments(self) -> tuple[FloatArray, FloatArray]:
         """In O(n log n) for each pair of variables, without the table of all distances."""
         n, columns = len(self.pool), list(np.ascontiguousarray(self.pool.T))
-        mean = sum(_absolute_sums(column) for column in columns) / np.float64(n - 1)
+        mean = np.sum([_absolute_sums(column) for column in columns], axis=0) / (n - 1)
         squares = squared_distance(self.pool).moments()[0] + (self.pool**2).sum(axis=1)
         jobs = [partial(_absolute_products, *pair) for pair in combinations(columns, 2)]
         for products in run_jobs(jobs, self.progress):

@@ -34,20 +34,19 @@ def local_getis_ord(
 
     In Gi* a feature weighs as much as its heaviest neighbour, and rows that summed to one do so
     again. Permutations hold the feature's own value fixed, so they test both statistics alike.
-    `lag` is the weighted sum in the numerator.
     """
     settings = LocalSettings(permutations, seed, alpha, tails, correction)
     x, star = checked_values(values, weights), GetisOrd(statistic) is GetisOrd.GI_STAR
     z = z_scores(x)
     evidence = weigh_evidence(lag_of(from_median(x), np.ones(len(x))), weights, settings, progress)
-    lag, totals = weights.lag(x), x.sum() - x
+    around, totals = weights.lag(x), x.sum() - x
     if star:
         own = weights.matrix.max(axis=1).toarray().ravel()
-        lag, totals = (lag + own * x) / _new_row_sums(weights, own), np.full(len(x), x.sum())
+        around, totals = (around + own * x) / _new_row_sums(weights, own), np.full(len(x), x.sum())
         analytic = _star_evidence(z, weights, own)
         test = evidence if permutations else analytic
         evidence = Evidence(analytic.z, test.smaller_tail, test.is_high)
-    shares, notes = divide_or(lag, totals, 0.0), shape_warnings(z, settings)
+    shares, notes = divide_or(around, totals, 0.0), shape_warnings(z, settings)
     if x.min() < 0:
         shares = np.full(len(x), np.nan)
         notes += (
@@ -57,7 +56,7 @@ def local_getis_ord(
     return LocalResult(
         name="Getis–Ord Gi*" if star else "Getis–Ord Gi",
         statistic=shares,
-        lag=lag,
+        lag=weights.lag(z),
         z=evidence.z,
         smaller_tail=evidence.smaller_tail,
         kinds=SPOTS,

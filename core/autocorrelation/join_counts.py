@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse, stats
 
 from ..arrays import FloatArray
+from ..columns import Variable
 from ..errors import SpilloverError
 from ..options import DEFAULT_ALPHA, DEFAULT_SEED, GLOBAL_PERMUTATIONS, Correction, Tails
+from ..phrases import examples, quoted
 from ..progress import Progress, silent
 from ..weights.matrix import Weights
 from .checks import check_draws, checked_values
@@ -78,6 +80,27 @@ def _without_lone_colour(test: GlobalTest) -> GlobalTest:
     return replace(test, randomisation=certain, warnings=())
 
 
+def two_colours(variable: Variable, black: str = "") -> tuple[FloatArray, tuple[str, str]]:
+    """A categorical variable as 1 and 0, and the (black, white) values that these stand for.
+
+    By default black is the later value in sorted order: 1, true or yes.
+    """
+    levels, name = variable.levels or (), quoted(variable.name)
+    if len(levels) != 2:
+        raise SpilloverError(
+            f"Join counts need a field with exactly two values, but {name} has {len(levels):,} "
+            f"({examples(map(quoted, levels))}). Make such a field with the field calculator, "
+            "or use Moran's I for quantities."
+        )
+    if black and black not in levels:
+        raise SpilloverError(
+            f"{name} has no value {quoted(black)}. Choose {quoted(levels[0])} or "
+            f"{quoted(levels[1])} as the value of interest."
+        )
+    code = levels.index(black) if black else 1
+    return (variable.values == code).astype(float), (levels[code], levels[1 - code])
+
+
 def _checked_colours(values: ArrayLike, weights: Weights) -> FloatArray:
     x = checked_values(values, weights)
     if not np.isin(x, (0, 1)).all():
@@ -142,7 +165,7 @@ def local_join_counts(
     evidence = evidence.only((x == 1) & ~weights.is_island)
     lag = weights.lag(x)
     return LocalResult(
-        name="Local join counts",
+        name="Local join count",
         statistic=x * lag,
         lag=lag,
         z=evidence.z,
@@ -151,6 +174,7 @@ def local_join_counts(
         kind=np.where(evidence.is_high, 0, 1),
         neighbour_counts=weights.neighbour_counts,
         settings=settings,
+        analytic_method="exact hypergeometric",
     )
 
 

@@ -73,6 +73,10 @@ class LocalResult:
     settings: LocalSettings
     notes: tuple[str, ...] = ()
     extras: Mapping[str, FloatArray] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """What legends call a class, where that depends on the data."""
+    analytic_method: str = "normal-approximation"
+    """What reports call the p-values when there are no permutations."""
 
     @cached_property
     def p(self) -> FloatArray:
@@ -80,11 +84,14 @@ class LocalResult:
 
     @cached_property
     def p_adjusted(self) -> FloatArray:
-        return adjust(self.p, self.settings.correction, self.neighbour_counts)
+        adjusted = adjust(self.p, self.settings.correction, self.neighbour_counts)
+        # Permutation p-values often come to exactly α, which rounding must not push over.
+        alpha = self.settings.alpha
+        return np.where(at_level(adjusted, alpha), np.minimum(adjusted, alpha), adjusted)
 
     @cached_property
     def significant(self) -> BoolArray:
-        return at_level(self.p_adjusted, self.settings.alpha)
+        return self.p_adjusted <= self.settings.alpha
 
     @property
     def significant_count(self) -> int:

@@ -66,6 +66,7 @@ def multivariate_lisa(
         neighbour_counts=weights.neighbour_counts,
         settings=settings,
         notes=vectors.warnings + _analytic_warnings(vectors, settings),
+        analytic_method="Wang and Kashlak's analytic",
     )
 
 

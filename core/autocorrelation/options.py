@@ -8,6 +8,8 @@ from enum import Enum
 
 CORRELOGRAM_ORDERS = 5
 RANDOM_MERGES = 20
+SENSITIVITY_ORDERS = 3
+SENSITIVITY_NEIGHBOURS = (4, 8, 16)
 
 
 class Association(Enum):

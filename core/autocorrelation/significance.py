@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from ..arrays import FloatArray, IntArray
 from ..options import Correction, Tails
 
 
-def permutation_tail(at_most: IntArray, at_least: IntArray, permutations: int) -> FloatArray:
+def permutation_tail(at_most: ArrayLike, at_least: ArrayLike, permutations: int) -> FloatArray:
     """The smaller tail, counting the observed map as one of the draws."""
     return (np.minimum(at_most, at_least) + 1) / (permutations + 1)
 

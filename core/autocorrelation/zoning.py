@@ -11,12 +11,16 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..arrays import FloatArray, IntArray
+from ..columns import Variable
 from ..errors import SpilloverError
-from ..options import DEFAULT_SEED, Standardize
+from ..options import DEFAULT_SEED, Standardize, Tails
+from ..phrases import counted, quoted
 from ..progress import Progress, silent
+from ..sample import FEWEST_FEATURES
 from ..weights.matrix import Weights
 from .checks import check_draws, checked_values
-from .global_tests import morans_i
+from .global_result import GlobalTest
+from .global_tests import moran_test, morans_i
 from .options import RANDOM_MERGES
 from .shuffles import feature_order
 from .workers import run_jobs
@@ -32,6 +36,38 @@ class MergedScale:
     zones: int
     mean_size: float
     morans: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Zoning:
+    """Moran's I of the zone means, for zones that a field called `name` defines."""
+
+    name: str
+    zones: int
+    moran: GlobalTest
+    warnings: tuple[str, ...] = ()
+
+
+def zoning_test(
+    values: FloatArray, weights: Weights, zones: Variable, standardize: Standardize, tails: Tails
+) -> Zoning:
+    """Features without a zone are left out."""
+    rows = np.flatnonzero(~zones.is_missing)
+    try:
+        means, links = aggregate(values[rows], weights.subset(rows), zones.values[rows])
+        moran = moran_test(means, links.standardized(standardize), permutations=0, tails=tails)
+    except SpilloverError as error:
+        count = len(np.unique(zones.values[rows]))
+        raise SpilloverError(
+            f"Merging by {quoted(zones.name)} gives {counted(count, 'zone')}, which cannot be "
+            f"tested. That takes at least {FEWEST_FEATURES} zones that touch and whose means "
+            "differ. Choose another field, or none."
+        ) from error
+    notes = [*zones.warnings, *moran.warnings]
+    if len(rows) < weights.n:
+        left_out = counted(weights.n - len(rows), "feature")
+        notes.append(f"Left out of the zones for having no {quoted(zones.name)}: {left_out}.")
+    return Zoning(zones.name, len(means), moran, tuple(notes))
 
 
 def aggregate(values: ArrayLike, weights: Weights, zones: ArrayLike) -> tuple[FloatArray, Weights]:

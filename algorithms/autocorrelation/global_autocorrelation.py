@@ -1,0 +1,96 @@
+"""Moran's I, Geary's c and Getis–Ord G for the whole map."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...core.autocorrelation.options import CORRELOGRAM_ORDERS
+from ...core.options import GLOBAL_PERMUTATIONS
+from ...core.progress import portion
+from ..common import parameters as define
+from ..common.base import AUTOCORRELATION, SpilloverAlgorithm
+from ..common.outcome import Outcome
+
+if TYPE_CHECKING:
+    from ..common.run import Run
+
+
+class GlobalAutocorrelation(SpilloverAlgorithm):
+    ID = "globalautocorrelation"
+    TITLE = "Global autocorrelation (Moran's I, Geary's c)"
+    GROUP = AUTOCORRELATION
+    TAGS = (
+        "moran, geary, getis, general g, correlogram, clustering, dependence, effective sample size"
+    )
+    HELP = (
+        "Tests whether neighbouring features have more similar values than chance would give.",
+        "Use it first, to learn whether a variable has a spatial pattern at all. To see where the "
+        "pattern is, use “Local Moran's I”. For a field with two values, use “Join counts”.",
+        "Moran's I is near 0 for a random map, positive where neighbours are alike and negative "
+        "where they differ. Geary's c runs the other way: below 1 means alike. A small p-value "
+        "says that shuffling the values over the map seldom gives so strong a pattern.",
+        "The report also shows how far the similarity reaches, and how many independent "
+        "observations the features are worth when you estimate a mean.",
+    )
+    NUMBERS = {
+        "MORAN_I": "Moran's I",
+        "MORAN_Z": "z-score of Moran's I",
+        "MORAN_P": "p-value of Moran's I",
+        "GEARY_C": "Geary's c",
+        "GEARY_Z": "z-score of Geary's c",
+        "GEARY_P": "p-value of Geary's c",
+        "GETIS_G": "Getis–Ord G",
+        "GETIS_Z": "z-score of Getis–Ord G",
+        "GETIS_P": "p-value of Getis–Ord G",
+        "EFFECTIVE_N": "Effective sample size",
+    }
+
+    def parameters(self) -> list[Any]:
+        label = "Orders of neighbours in the correlogram (0 for none)"
+        return [
+            define.layer(),
+            define.field("FIELD", "Variable"),
+            define.weights_file(),
+            define.advanced(define.integer("ORDERS", label, CORRELOGRAM_ORDERS, 0, 100)),
+            define.advanced(define.alpha()),
+            *define.permutation_parameters(GLOBAL_PERMUTATIONS),
+            *define.sample_parameters(),
+            define.table_output(),
+            *define.report_outputs(),
+        ]
+
+    def compute(self, run: Run) -> Outcome:
+        from ...core.autocorrelation.correlogram import correlogram, mean_precision
+        from ...core.autocorrelation.global_tests import global_tests
+        from ...core.report.autocorrelation.global_tests import global_report, global_table
+
+        variable = run.source().numbers(run.text("FIELD"))
+        sample = run.sample([variable])
+        values, options = sample.values(variable), run.permutation_options()
+        tests = global_tests(
+            values, sample.weights, progress=portion(run.progress, 0, 0.5), **options
+        )
+        orders = correlogram(
+            values,
+            sample.weights,
+            run.integer("ORDERS"),
+            standardize=sample.standardize,
+            tails=options["tails"],
+            progress=portion(run.progress, 0.5, 1),
+        )
+        numbers: dict[str, float | None] = dict.fromkeys(self.NUMBERS)
+        numbers["EFFECTIVE_N"] = mean_precision(tests.moran.statistic, sample.n).effective_n
+        named = (
+            ("MORAN", "I", tests.moran),
+            ("GEARY", "C", tests.geary),
+            ("GETIS", "G", tests.getis_ord),
+        )
+        for name, letter, test in named:
+            if test:
+                numbers |= {
+                    f"{name}_{letter}": test.statistic,
+                    f"{name}_Z": test.z,
+                    f"{name}_P": test.p,
+                }
+        report = global_report(tests, orders, sample, values, variable.name, run.number("ALPHA"))
+        return Outcome(report, {"OUTPUT_TABLE": global_table(tests)}, values=numbers)

@@ -1,0 +1,46 @@
+"""What the algorithms for local tests have in common."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...core.options import LOCAL_PERMUTATIONS
+from ..common import parameters as define
+from ..common.base import AUTOCORRELATION, SpilloverAlgorithm
+
+CORRECTION_HELP = (
+    "Every feature is tested, so by default the p-values are two-sided and corrected for the false "
+    "discovery rate. GeoDa does neither, and flags more. The report counts the features under each "
+    "convention. A second style on the layer shows how significant each feature is."
+)
+
+
+class LocalAlgorithm(SpilloverAlgorithm):
+    GROUP = AUTOCORRELATION
+    NUMBERS = {"SIGNIFICANT_COUNT": "Number of significant features"}
+    DEFAULT_PERMUTATIONS = LOCAL_PERMUTATIONS
+    LAYER_LABEL = "Clusters"
+
+    def subject_parameters(self) -> list[Any]:
+        """What is tested. These follow INPUT."""
+        return [define.field("FIELD", "Variable")]
+
+    def advanced_parameters(self) -> list[Any]:
+        return define.sample_parameters()
+
+    def table_outputs(self) -> list[Any]:
+        return []
+
+    def parameters(self) -> list[Any]:
+        return [
+            define.layer(),
+            *self.subject_parameters(),
+            define.weights_file(),
+            define.alpha(),
+            define.correction(),
+            *define.permutation_parameters(self.DEFAULT_PERMUTATIONS),
+            *self.advanced_parameters(),
+            define.layer_output(self.LAYER_LABEL),
+            *self.table_outputs(),
+            *define.report_outputs(),
+        ]

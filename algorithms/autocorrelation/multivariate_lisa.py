@@ -1,0 +1,115 @@
+"""Local and global association of several variables at once."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import TYPE_CHECKING, Any
+
+from ...core.autocorrelation.options import Association, Scaling
+from ...core.errors import SpilloverError
+from ...core.options import GLOBAL_PERMUTATIONS
+from ...core.progress import portion
+from ..common import parameters as define
+from ..common.outcome import Outcome, ResultLayer
+from .local_base import CORRECTION_HELP, LocalAlgorithm
+
+if TYPE_CHECKING:
+    from ..common.run import Run
+
+
+class Statistic(Enum):
+    """In the order of the Processing enum. Each member lists the tests that it runs."""
+
+    MORAN = (Association.MORAN,)
+    GEARY_L2 = (Association.GEARY_L2,)
+    GEARY_L1 = (Association.GEARY_L1,)
+    BINARY = (Association.BINARY,)
+    ALL_FOUR = MORAN + GEARY_L2 + GEARY_L1 + BINARY
+
+
+class MultivariateLisa(LocalAlgorithm):
+    ID = "multivariatelisa"
+    TITLE = "Multivariate LISA (several variables or periods)"
+    TAGS = "lisa, multivariate, geary, moran, binary association, panel, time, wang, kashlak"
+    HELP = (
+        "Maps features that resemble their neighbours, or differ from them, on several variables "
+        "at once.",
+        "Use it for one measure in several years, or for several indicators of one thing. Red "
+        "features are like their neighbours, and purple ones unlike them.",
+        "Moran finds neighbours that depart from the average in the same direction. Geary finds "
+        "neighbours with close values; its ℓ¹ form is less swayed by one large difference. Binary "
+        "association looks only at which side of the median each value is on. They flag different "
+        "features, so “All four” maps each and reports how far they agree.",
+        CORRECTION_HELP,
+    )
+    NUMBERS = {**LocalAlgorithm.NUMBERS, "GLOBAL_P": "p-value of the global test"}
+
+    def subject_parameters(self) -> list[Any]:
+        statistics = {
+            Statistic.MORAN: "Moran",
+            Statistic.GEARY_L2: "Geary ℓ² (squared differences)",
+            Statistic.GEARY_L1: "Geary ℓ¹ (absolute differences)",
+            Statistic.BINARY: "Binary association",
+            Statistic.ALL_FOUR: "All four, compared",
+        }
+        scalings = {
+            Scaling.STANDARDIZED: "Standardised (each counts equally)",
+            Scaling.RAW: "Raw (for variables in the same units)",
+            Scaling.MAHALANOBIS: "Mahalanobis (allows for their correlation)",
+        }
+        return [
+            define.field("FIELDS", "Variables or periods", multiple=True),
+            define.choice("STATISTIC", "Statistic", statistics),
+            define.choice("SCALING", "Scale of the variables", scalings),
+        ]
+
+    def advanced_parameters(self) -> list[Any]:
+        label = "Permutations of the global test"
+        count = define.integer("GLOBAL_PERMUTATIONS", label, GLOBAL_PERMUTATIONS, 0, 9_999_999)
+        explanation = "If the local tests are analytic, the global test is too."
+        return [define.advanced(define.explained(count, explanation)), *define.sample_parameters()]
+
+    def table_outputs(self) -> list[Any]:
+        return [define.table_output("Global tests")]
+
+    def compute(self, run: Run) -> Outcome:
+        import numpy as np
+
+        from ...core.autocorrelation.multivariate import multivariate_lisa, multivariate_test
+        from ...core.report.autocorrelation import multivariate as reporting
+        from .local_layer import compared_fields_and_legends
+
+        source = run.source()
+        names = list(dict.fromkeys(map(source.field_name, run.field_names("FIELDS"))))
+        if not names:
+            raise SpilloverError("Choose at least one variable.")
+        variables = [source.numbers(name) for name in names]
+        sample = run.sample(variables)
+        values = np.column_stack([sample.values(variable) for variable in variables])
+        scaling, associations = (
+            run.choice("SCALING", Scaling),
+            run.choice("STATISTIC", Statistic).value,
+        )
+        local = {**run.local_options(), "scaling": scaling, "names": names}
+        overall = {**run.permutation_options(), "scaling": scaling, "names": names}
+        overall["permutations"] = run.integer("GLOBAL_PERMUTATIONS") if local["permutations"] else 0
+
+        results, tests = {}, {}
+        for done, each in enumerate(associations):
+            step = portion(run.progress, done / len(associations), (done + 1) / len(associations))
+            first, second = portion(step, 0, 0.5), portion(step, 0.5, 1)
+            results[each] = multivariate_lisa(values, sample.weights, each, progress=first, **local)
+            tests[each] = multivariate_test(
+                values, sample.weights, each, progress=second, **overall
+            )
+
+        report = reporting.multivariate_report(
+            results, tests, sample, source.shapes, names, scaling
+        )
+        layer = ResultLayer(report.title, source, *compared_fields_and_legends(results, sample))
+        numbers = {
+            "SIGNIFICANT_COUNT": results[associations[0]].significant_count,
+            "GLOBAL_P": tests[associations[0]].p,
+        }
+        table = reporting.multivariate_table(tests)
+        return Outcome(report, {"OUTPUT": layer, "OUTPUT_TABLE": table}, values=numbers)

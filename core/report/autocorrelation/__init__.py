@@ -1,0 +1,1 @@
+"""Report sections and figures for the tests of autocorrelation."""

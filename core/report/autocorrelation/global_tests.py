@@ -1,0 +1,209 @@
+"""Reports of global tests."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ...arrays import FloatArray
+from ...autocorrelation.correlogram import Correlogram, mapped_precision, mean_precision
+from ...autocorrelation.global_result import GlobalTest
+from ...autocorrelation.global_tests import GlobalTests
+from ...options import DEFAULT_ALPHA, Tails
+from ...phrases import counted, number, p_clause, quoted
+from ...sample import Sample
+from ...weights.matrix import Weights
+from ..document import Block, Column, Kind, Report, Section, Shown, Table
+from ..sample import sample_methods, sample_section
+from .plots import correlogram_figure, moran_scatterplot, permutation_figures
+
+TAILS = {Tails.TWO_SIDED: "two-sided", Tails.SMALLER: "from the smaller tail"}
+Z_AND_P = (Column("z", "z"), Column("p_value", "p", Kind.P_VALUE))
+_TEST_COLUMNS = (
+    Column("statistic", "Statistic", Kind.TEXT),
+    Column("inference", "Tested", Kind.TEXT),
+    Column("value", "Value"),
+    Column("expected", "Expected"),
+    Column("variance", "Variance"),
+    *Z_AND_P,
+)
+
+
+def tests_table(tests: Mapping[str, GlobalTest], key: str = "global_tests") -> Table:
+    """A row for each test and each way of testing it. `tests` is keyed by the name for JSON."""
+    rows = [row for name, test in tests.items() for row in _test_rows(name, test)]
+    first = next(iter(tests.values()))
+    note = f"p-values are {TAILS[first.tails]}."
+    if first.permutation:
+        count = len(first.simulated)
+        smallest = (2 if first.tails is Tails.TWO_SIDED else 1) / (count + 1)
+        note += f" With {counted(count, 'permutation')}, the smallest possible is {smallest:.2g}."
+    return Table(key, "Global tests", _TEST_COLUMNS, rows, note)
+
+
+def _test_rows(name: str, test: GlobalTest) -> list[list[Any]]:
+    ways = (
+        (Shown("normality", "under normality"), test.normality),
+        (Shown("randomisation", "under randomisation"), test.randomisation),
+        (Shown("bound", "by Wang and Kashlak's formula"), test.bound),
+        (Shown("permutation", "by permutation"), test.permutation),
+    )
+    return [
+        [Shown(name, test.name), way, test.statistic, null.expected, null.variance, null.z, null.p]
+        for way, null in ways
+        if null
+    ]
+
+
+def evidence(test: GlobalTest) -> str:
+    """Such as "Moran's I = 0.5002, p = 0.0020"."""
+    p = p_clause(test.p) if math.isfinite(test.p) else "no p-value"
+    value = test.statistic
+    shown = f"{value:,.0f}" if value == round(value) else number(value, 4)
+    return f"{test.name} = {shown}, {p}"
+
+
+def moran_conclusion(test: GlobalTest, name: str, alpha: float = DEFAULT_ALPHA) -> str:
+    if not math.isfinite(test.p):
+        finding = "could not be tested for spatial autocorrelation"
+    elif test.p > alpha:
+        finding = "shows no significant spatial autocorrelation"
+    elif test.is_high:
+        finding = "is spatially clustered: neighbours have similar values"
+    else:
+        finding = "is spatially dispersed: neighbours differ more than chance would make them"
+    return f"{quoted(name)} {finding} ({evidence(test)})."
+
+
+def global_methods(test: GlobalTest, statistics: str = "Moran's I") -> str:
+    how = "analytic moments under randomisation"
+    if test.permutation:
+        how = counted(len(test.simulated), "random permutation")
+    return (
+        f"Global spatial autocorrelation was tested with {statistics}, using {how}; "
+        f"p-values are {TAILS[test.tails]}."
+    )
+
+
+def moran_section(
+    test: GlobalTest, values: FloatArray, weights: Weights, name: str, key: str = "global_tests"
+) -> Section:
+    """Moran's I with its scatterplot and its permutation distribution."""
+    blocks: list[Block] = [
+        tests_table({"moran": test}, key),
+        moran_scatterplot(values, weights, name),
+        *permutation_figures(test),
+    ]
+    return Section("Global autocorrelation", blocks)
+
+
+def global_table(tests: GlobalTests) -> Table:
+    named = {"moran": tests.moran, "geary": tests.geary, "getis_ord": tests.getis_ord}
+    return tests_table({key: test for key, test in named.items() if test})
+
+
+def global_report(
+    tests: GlobalTests,
+    correlogram: Correlogram,
+    sample: Sample,
+    values: FloatArray,
+    name: str,
+    alpha: float,
+) -> Report:
+    overall: list[Block] = [
+        "Where neighbours are alike, Moran's I is above its expected value and Geary's c is below "
+        "1. Geary's c reacts more to sharp differences between neighbours. Getis–Ord G is high "
+        "where the large values gather, and exists only for variables that are never negative.",
+        global_table(tests),
+        moran_scatterplot(values, sample.weights, name),
+        *permutation_figures(tests.moran),
+    ]
+    statistics = "Moran's I" + (
+        ", Geary's c and Getis–Ord G" if tests.getis_ord else " and Geary's c"
+    )
+    return Report(
+        f"Global spatial autocorrelation of {name}",
+        _conclusion(tests, correlogram, sample.n, name, alpha),
+        [
+            Section("Global autocorrelation", overall),
+            *_correlogram_sections(correlogram),
+            _precision_section(tests.moran, correlogram, sample.n),
+            sample_section(sample),
+        ],
+        [sample_methods(sample), global_methods(tests.moran, statistics)],
+        (*tests.warnings, *correlogram.warnings),
+    )
+
+
+def _conclusion(
+    tests: GlobalTests, correlogram: Correlogram, n: int, name: str, alpha: float
+) -> list[str]:
+    moran, geary = tests.moran, tests.geary
+    sentences = [moran_conclusion(moran, name, alpha)]
+    if geary.p <= alpha:
+        finding = "more alike" if not geary.is_high else "less alike"
+        sentences.append(f"By Geary's c, neighbours are {finding} than chance ({evidence(geary)}).")
+    elif geary.p > alpha:
+        sentences.append(f"Geary's c finds no significant pattern ({evidence(geary)}).")
+    if moran.p <= alpha and moran.is_high and moran.statistic > 0:
+        estimates = [mean_precision(moran.statistic, n)]
+        estimates += [mapped_precision(correlogram.steps, n)] if correlogram.steps else []
+        sizes = dict.fromkeys(f"{size:,.0f}" for size in sorted(e.effective_n for e in estimates))
+        sentences.append(
+            f"For estimating a mean, these {n:,} features are worth roughly "
+            f"{' to '.join(sizes)} independent ones."
+        )
+    return sentences
+
+
+def _correlogram_sections(correlogram: Correlogram) -> list[Section]:
+    if not correlogram.steps:
+        return []
+    columns = (
+        Column("order", "Order", Kind.COUNT),
+        Column("features", "Features with such neighbours", Kind.COUNT),
+        Column("links", "Links", Kind.COUNT),
+        Column("moran_i", "Moran's I"),
+        Column("expected", "Expected"),
+        *Z_AND_P,
+    )
+    rows = [
+        [
+            *(step.order, step.features, step.links, step.test.statistic),
+            *(step.test.randomisation.expected, step.test.z, step.test.p),
+        ]
+        for step in correlogram.steps
+    ]
+    note = "Tested under randomisation, with no correction for the number of orders."
+    blocks: list[Block] = [
+        "Order 1 compares neighbours, order 2 compares neighbours of neighbours, and so on.",
+        correlogram_figure(correlogram.steps),
+        Table("correlogram", "Moran's I by order of neighbours", columns, rows, note),
+    ]
+    return [Section("How far it reaches", blocks)]
+
+
+def _precision_section(moran: GlobalTest, correlogram: Correlogram, n: int) -> Section:
+    way = Shown("ward_gleditsch", "Ward and Gleditsch's formula")
+    estimates = [(way, mean_precision(moran.statistic, n))]
+    if correlogram.steps:
+        way = Shown("correlogram", "Summed from the correlogram")
+        estimates.append((way, mapped_precision(correlogram.steps, n)))
+    columns = (
+        Column("method", "Estimate", Kind.TEXT),
+        Column("variance_inflation", "Variance of the mean, times"),
+        Column("interval_factor", "Confidence interval, times"),
+        Column("effective_n", "Effective sample size"),
+    )
+    rows = [
+        [way, each.inflation, each.interval_factor, each.effective_n] for way, each in estimates
+    ]
+    blocks: list[Block] = [
+        "Similar neighbours repeat each other's information, so a mean is less precise than its "
+        "usual standard error says. Both estimates are rough. The first treats the features as "
+        "a line, and so understates the loss on a map. The second counts the map's own pairs, "
+        "as far as the correlogram goes and stays positive.",
+        Table("mean_precision", f"What {n:,} features are worth", columns, rows),
+    ]
+    return Section("Precision of a mean", blocks)

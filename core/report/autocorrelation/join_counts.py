@@ -1,0 +1,79 @@
+"""The report of join counts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from ...autocorrelation.join_counts import JoinCounts
+from ...autocorrelation.local import LocalResult
+from ...geometry.shapes import Shapes
+from ...phrases import number, p_clause, quoted
+from ...sample import Sample
+from ..document import Block, Fact, Facts, Kind, Report, Section, Table
+from .global_tests import global_methods, tests_table
+from .local import local_report
+from .plots import permutation_figures
+
+
+def with_colour_labels(local: LocalResult, black: str, white: str) -> LocalResult:
+    """Name the classes by the field's own two values."""
+    among = f"Value {quoted(black)} among"
+    return replace(
+        local, labels={"BB": f"{among} {quoted(black)}", "BW": f"{among} {quoted(white)}"}
+    )
+
+
+def joins_table(joins: JoinCounts) -> Table:
+    return tests_table({test.name.lower(): test for test in joins.tests})
+
+
+def join_counts_report(
+    joins: JoinCounts,
+    local: LocalResult,
+    sample: Sample,
+    shapes: Shapes | None,
+    name: str,
+    colours: tuple[str, str],
+    black_count: int,
+) -> Report:
+    black, white = colours
+    facts = [
+        Fact("black", "Black (B) stands for", black, Kind.TEXT),
+        Fact("black_count", "Black features", black_count, Kind.COUNT),
+        Fact("white", "White (W) stands for", white, Kind.TEXT),
+        Fact("white_count", "White features", sample.n - black_count, Kind.COUNT),
+    ]
+    blocks: list[Block] = [
+        "A join is a pair of neighbours. Where like values cluster, there are more BB and WW joins "
+        "than expected, and fewer BW joins. A link that runs one way only counts as half a join.",
+        Facts("colours", "", facts),
+        joins_table(joins),
+        *permutation_figures(joins.bb, 3.0),
+        *permutation_figures(joins.bw, 3.0),
+    ]
+    report = local_report(
+        local, sample, shapes, name, (), [global_methods(joins.bw, "join counts")]
+    )
+    return replace(
+        report,
+        title=f"Join counts: {name}",
+        conclusion=[_conclusion(joins, name, local.settings.alpha), *report.conclusion],
+        sections=[Section("Joins over the whole map", blocks), *report.sections],
+        warnings=(*joins.warnings, *report.warnings),
+    )
+
+
+def _conclusion(joins: JoinCounts, name: str, alpha: float) -> str:
+    mixed = joins.bw
+    if math.isnan(mixed.p):
+        return f"The joins of {quoted(name)} could not be tested."
+    if mixed.p > alpha:
+        finding = "show no significant pattern"
+    else:
+        finding = "alternate" if mixed.is_high else "are clustered"
+    expected = (mixed.permutation if mixed.warnings else None) or mixed.randomisation
+    return (
+        f"The two values of {quoted(name)} {finding}: {mixed.statistic:,.10g} pairs of neighbours "
+        f"differ, where chance would give {number(expected.expected, 3)} ({p_clause(mixed.p)})."
+    )

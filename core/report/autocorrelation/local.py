@@ -1,0 +1,188 @@
+"""Legends and report sections for any local test."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...autocorrelation.local import ISLAND, NOT_SIGNIFICANT, LocalResult
+from ...geometry.shapes import Shapes
+from ...options import Correction, Tails
+from ...phrases import counted, listed, percent
+from ...sample import Sample
+from .. import palette
+from ..document import Block, Column, Kind, Report, Section, Shown, Table
+from ..legends import Categories, Category, Ranges
+from ..maps import map_figures
+from ..sample import sample_methods, sample_section
+from .global_tests import TAILS
+
+_CLASSES = {
+    "HH": ("High among high", palette.RED),
+    "LL": ("Low among low", palette.BLUE),
+    "HL": ("High among low", palette.LIGHT_RED),
+    "LH": ("Low among high", palette.LIGHT_BLUE),
+    "other_positive": ("Like its neighbours, near the mean", palette.LIGHT_RED),
+    "positive": ("Like its neighbours", palette.RED),
+    "negative": ("Unlike its neighbours", palette.SEQUENTIAL[3]),
+    "hot": ("Hot spot", palette.RED),
+    "cold": ("Cold spot", palette.BLUE),
+    "BB": ("Black among black", palette.RED),
+    "BW": ("Black among white", palette.LIGHT_RED),
+    NOT_SIGNIFICANT: ("Not significant", palette.NEUTRAL),
+    ISLAND: ("No neighbours", palette.ISLAND),
+    "missing": ("Missing value", palette.NO_RESULT),
+}
+_CORRECTIONS = {
+    Correction.FDR: ("False discovery rate", "controlling the false discovery rate"),
+    Correction.NONE: ("None", "with no correction for multiple testing"),
+    Correction.BONFERRONI: ("Bonferroni", "after Bonferroni's correction"),
+    Correction.NEIGHBOUR_COUNT: ("By neighbour count", "after correction by neighbour count"),
+}
+_LEVELS = (0.001, 0.01, 0.05)
+_GREENS = ("#00441b", "#238b45", "#74c476", "#c7e9c0")
+
+
+def class_label(result: LocalResult, name: str) -> str:
+    return result.labels.get(name) or _CLASSES[name][0]
+
+
+def class_legend(result: LocalResult, field: str = "lisa_class", name: str = "") -> Categories:
+    categories = [
+        Category(
+            value, class_label(result, value), _CLASSES[value][1], value not in (ISLAND, "missing")
+        )
+        for value in (*result.class_names, "missing")
+    ]
+    return Categories(name or result.name, field, categories)
+
+
+def significance_legend(
+    result: LocalResult, field: str = "lisa_padj", name: str = "Significance"
+) -> Ranges:
+    alpha = result.settings.alpha
+    breaks = [*(level for level in _LEVELS if level < alpha), alpha]
+    labels = [*(f"p ≤ {level:g}" for level in breaks), _CLASSES[NOT_SIGNIFICANT][0]]
+    return Ranges(name, field, breaks, [*_GREENS[: len(breaks)], palette.NEUTRAL], labels)
+
+
+def threshold(result: LocalResult) -> str:
+    """Such as 'at the 5% level, controlling the false discovery rate'."""
+    settings = result.settings
+    return f"at the {percent(settings.alpha)} level, {_CORRECTIONS[settings.correction][1]}"
+
+
+def local_conclusion(result: LocalResult) -> str:
+    count, tested = result.significant_count, result.tested_count
+    if not count:
+        uncorrected = result.under(result.settings.tails, Correction.NONE).significant_count
+        text = f"{result.name} is significant for none of {counted(tested, 'feature')} "
+        text += f"{threshold(result)}."
+        return text + (
+            f" Without the correction it would flag {uncorrected:,}." * bool(uncorrected)
+        )
+    counts = result.class_counts
+    labels = {kind: class_label(result, kind) for kind in result.kinds if counts[kind]}
+    parts = [f"{text[0].lower()}{text[1:]} ({counts[kind]:,})" for kind, text in labels.items()]
+    return (
+        f"{result.name} is significant for {count:,} of {counted(tested, 'feature')} "
+        f"{threshold(result)}: {listed(parts)}."
+    )
+
+
+def local_methods(result: LocalResult, statistics: Sequence[str] = ()) -> str:
+    """`statistics` names them all, where several were tested alike."""
+    settings = result.settings
+    how = f"{result.analytic_method} p-values"
+    if settings.permutations:
+        how = f"{counted(settings.permutations, 'conditional permutation')} (seed {settings.seed})"
+    return (
+        f"Local association ({listed(statistics or [result.name])}) was tested using {how}. "
+        f"p-values are {TAILS[settings.tails]}, and were judged {threshold(result)}."
+    )
+
+
+def class_map(result: LocalResult, sample: Sample, shapes: Shapes | None) -> Sequence[Block]:
+    caption = f"{result.name}: features that are significant {threshold(result)}."
+    return map_figures(
+        caption, shapes, class_legend(result), sample.scatter_classes(result.classes)
+    )
+
+
+def class_table(result: LocalResult, sample: Sample, key: str = "local") -> Table:
+    missing = int(sample.is_missing.sum())
+    counts = {**result.class_counts, "missing": missing}
+    counts[ISLAND] += sample.layer_size - sample.n - missing
+    columns = (
+        Column("class", "Class", Kind.TEXT),
+        Column("meaning", "Meaning", Kind.TEXT),
+        Column("count", "Features", Kind.COUNT),
+        Column("share", "Share", Kind.SHARE),
+    )
+    rows = [
+        [name, class_label(result, name), count, count / sample.layer_size]
+        for name, count in counts.items()
+        if count or name not in (ISLAND, "missing")
+    ]
+    return Table(f"{key}_classes", "Features by class", columns, rows)
+
+
+def conventions_table(result: LocalResult, key: str = "local") -> Table:
+    """How many features each convention flags, to reconcile a map with another program's."""
+    columns = (
+        Column("correction", "Correction", Kind.TEXT),
+        Column("two_sided", "Two-sided", Kind.COUNT),
+        Column("smaller_tail", "Smaller tail", Kind.COUNT),
+    )
+
+    def cell(tails: Tails, correction: Correction) -> Shown:
+        other = result.under(tails, correction)
+        count = other.significant_count
+        return Shown(count, f"{'this map: ' if other is result else ''}{count:,}")
+
+    rows = [
+        [Shown(correction.value, text), *(cell(tails, correction) for tails in Tails)]
+        for correction, (text, _) in _CORRECTIONS.items()
+    ]
+    alpha = result.settings.alpha
+    note = (
+        f"GeoDa and PySAL report the smaller tail with no correction, so their {alpha:g} is a "
+        f"two-sided test at {percent(min(2 * alpha, 1))}."
+    )
+    caption = f"Features significant at {alpha:g}, under each convention"
+    return Table(f"{key}_conventions", caption, columns, rows, note)
+
+
+def local_section(
+    result: LocalResult,
+    sample: Sample,
+    shapes: Shapes | None,
+    key: str = "local",
+    title: str = "Local clusters",
+) -> Section:
+    """The map, the counts by class, and the counts under other conventions."""
+    blocks: list[Block] = [
+        *class_map(result, sample, shapes),
+        "A flagged feature is the core of a pattern that takes in its neighbours too. The tests "
+        "point to places worth a closer look; they do not say why those places stand out.",
+        class_table(result, sample, key),
+        conventions_table(result, key),
+    ]
+    return Section(title, blocks)
+
+
+def local_report(
+    result: LocalResult,
+    sample: Sample,
+    shapes: Shapes | None,
+    subject: str,
+    sections: Sequence[Section] = (),
+    methods: Sequence[str] = (),
+) -> Report:
+    """The whole report of one local test of `subject`, with any further sections and methods."""
+    return Report(
+        f"{result.name}: {subject}",
+        [local_conclusion(result)],
+        [local_section(result, sample, shapes), *sections, sample_section(sample)],
+        [sample_methods(sample), *methods, local_methods(result)],
+        result.warnings,
+    )

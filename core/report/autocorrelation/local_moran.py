@@ -1,0 +1,58 @@
+"""What the report of local Moran's I adds to that of any local test."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...autocorrelation.local import LocalResult
+from ...autocorrelation.moments import linked_count
+from ...sample import Sample
+from ..document import Block, Column, Fact, Facts, Kind, Section, Table
+from .plots import moran_scatterplot
+
+RATE_METHODS = (
+    "Rates were standardised by Assunção and Reis's empirical Bayes method, which allows for the "
+    "greater variance of rates from small populations."
+)
+_MOST_LISTED = 10
+
+
+def influence_section(
+    result: LocalResult,
+    sample: Sample,
+    values: FloatArray,
+    name: str,
+    lagged: tuple[FloatArray, str] | None = None,
+) -> Section:
+    """The scatterplot, global I as the mean of the local ones, and who weighs most on it."""
+    weights, flagged = sample.weights, np.flatnonzero(result.extras["influential"])
+    moran = result.statistic.sum() / weights.total * linked_count(weights) / weights.n
+    facts = [
+        Fact("moran_i", "Global Moran's I" + (", bivariate" if lagged else ""), moran),
+        Fact("influential", "Influential features", len(flagged), Kind.COUNT),
+    ]
+    blocks: list[Block] = [
+        moran_scatterplot(values, weights, name, lagged),
+        "Global Moran's I is in proportion to the sum of the local ones. A feature is flagged as "
+        "influential when its local I lies more than two standard deviations from their mean.",
+        Facts("local_moran", "", facts),
+    ]
+    if len(flagged):
+        distance = np.abs(result.statistic[flagged] - result.statistic[~weights.is_island].mean())
+        strongest = flagged[np.argsort(-distance, kind="stable")[:_MOST_LISTED]]
+        blocks.append(_influence_table(result, sample, strongest.tolist()))
+    return Section("Influence on the global statistic", blocks)
+
+
+def _influence_table(result: LocalResult, sample: Sample, rows: list[int]) -> Table:
+    ids = sample.weights.ids
+    columns = (
+        Column("feature", "Id" if ids else "Row", Kind.TEXT),
+        Column("class", "Class", Kind.TEXT),
+        Column("statistic", "Local I"),
+        Column("p_adjusted", "Adjusted p", Kind.P_VALUE),
+    )
+    names = [ids[row] if ids else str(sample.rows[row] + 1) for row in rows]
+    cells = zip(names, result.classes[rows], result.statistic[rows], result.p_adjusted[rows])
+    return Table("influential", "The most influential features", columns, list(cells))
