@@ -58,6 +58,12 @@ class GlobalTest:
         return (self.permutation or self.bound or self.randomisation).p
 
     @property
+    def smallest_p(self) -> float:
+        """The least that `p` could have been with this many permutations."""
+        sides = 2 if self.tails is Tails.TWO_SIDED else 1
+        return min(sides / (len(self.simulated) + 1), 1.0) if self.permutation else 0.0
+
+    @property
     def is_high(self) -> bool:
         """Whether the statistic is above what chance would give."""
         if self.permutation:

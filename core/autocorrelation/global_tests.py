@@ -145,7 +145,9 @@ def _moran(sums: LinkSums, tails: Tails) -> GlobalTest:
 
 def _geary(sums: LinkSums, tails: Tails) -> GlobalTest:
     n, s0, s1, s2 = weight_constants(sums.weights)
-    every, kurtosis = sums.weights.n, sums.kurtosis
+    # With islands, spdep's formula mixes the two counts in just this way.
+    every = sums.weights.n
+    kurtosis = sums.kurtosis * n / every
     scale = (linked_count(sums.weights) - 1) / (2 * s0 * every)
     series = scale * (sums.squares - 2 * sums.products)
     normal = difference((2 * s1 + s2) * (n - 1), 4 * s0**2) / (2 * (every + 1) * s0**2)

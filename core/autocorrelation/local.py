@@ -22,6 +22,7 @@ from .similarity import Similarity
 
 NOT_SIGNIFICANT = "ns"
 ISLAND = "island"
+_PRACTICAL_PERMUTATIONS = 9_999_999
 _SKEWED = 1.0
 _HEAVY_TAILED = 2.0
 
@@ -122,6 +123,13 @@ class LocalResult:
         return dict(zip(self.class_names, counts.tolist()))
 
     @property
+    def unresolved(self) -> BoolArray:
+        """Features that no draw matched, yet are not significant. More draws might pass them."""
+        permutations = self.settings.permutations
+        floor = 1 / (permutations + 1) if permutations else -1.0
+        return at_level(self.smaller_tail, floor) & ~self.significant
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return self.notes + _resolution_warnings(self)
 
@@ -177,12 +185,7 @@ def geary_warnings(settings: LocalSettings) -> tuple[str, ...]:
 
 
 def _resolution_warnings(result: LocalResult) -> tuple[str, ...]:
-    """Warn when features that no draw matched still fail: more draws might pass them."""
-    settings = result.settings
-    if not settings.permutations:
-        return ()
-    floor = 1 / (settings.permutations + 1)
-    stuck = at_level(result.smaller_tail, floor) & ~result.significant
+    settings, stuck = result.settings, result.unresolved
     if not stuck.any():
         return ()
     factor = {
@@ -192,9 +195,13 @@ def _resolution_warnings(result: LocalResult) -> tuple[str, ...]:
         Correction.NONE: 1,
     }[settings.correction]
     smallest = float(result.p[stuck][0])
-    needed = 10 ** math.ceil(math.log10(factor * smallest / floor / settings.alpha)) - 1
+    sides = 2 if settings.tails is Tails.TWO_SIDED else 1
+    needed = 10 ** math.ceil(math.log10(factor * sides / settings.alpha)) - 1
+    remedy = f"Use {needed:,} permutations to settle it."
+    if needed > _PRACTICAL_PERMUTATIONS:
+        remedy = "Use more permutations, or a milder correction."
     return (
         f"Too few permutations: with {settings.permutations:,}, no p-value can be below "
         f"{smallest:.2g}. That leaves {counted(int(stuck.sum()), 'feature')} at this limit and "
-        f"yet not significant. Use {needed:,} permutations to settle it.",
+        f"yet not significant. {remedy}",
     )

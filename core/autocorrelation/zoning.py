@@ -140,9 +140,8 @@ def grow_zones(
     is_spare[np.unique(piece[shuffled], return_index=True)[1]] = False
     seeds = shuffled[np.argsort(is_spare, kind="stable")[:count]]
     # Slightly uneven steps settle ties at random.
-    steps = sparse.csr_matrix(
-        (1 + random.random(graph.nnz) / 2, graph.indices, graph.indptr), graph.shape
-    )
+    steps = graph.copy()
+    steps.data = 1 + random.random(graph.nnz) / 2
     nearest = csgraph.dijkstra(
         steps, directed=False, indices=seeds, min_only=True, return_predecessors=True
     )[2]

@@ -11,7 +11,7 @@ from ...autocorrelation.correlogram import Correlogram, mapped_precision, mean_p
 from ...autocorrelation.global_result import GlobalTest
 from ...autocorrelation.global_tests import GlobalTests
 from ...options import DEFAULT_ALPHA, Tails
-from ...phrases import counted, number, p_clause, quoted
+from ...phrases import counted, number, p_clause, percent, quoted
 from ...sample import Sample
 from ...weights.matrix import Weights
 from ..document import Block, Column, Kind, Report, Section, Shown, Table
@@ -36,9 +36,8 @@ def tests_table(tests: Mapping[str, GlobalTest], key: str = "global_tests") -> T
     first = next(iter(tests.values()))
     note = f"p-values are {TAILS[first.tails]}."
     if first.permutation:
-        count = len(first.simulated)
-        smallest = (2 if first.tails is Tails.TWO_SIDED else 1) / (count + 1)
-        note += f" With {counted(count, 'permutation')}, the smallest possible is {smallest:.2g}."
+        draws = counted(len(first.simulated), "permutation")
+        note += f" With {draws}, the smallest possible is {first.smallest_p:.2g}."
     return Table(key, "Global tests", _TEST_COLUMNS, rows, note)
 
 
@@ -60,20 +59,39 @@ def evidence(test: GlobalTest) -> str:
     """Such as "Moran's I = 0.5002, p = 0.0020"."""
     p = p_clause(test.p) if math.isfinite(test.p) else "no p-value"
     value = test.statistic
-    shown = f"{value:,.0f}" if value == round(value) else number(value, 4)
+    shown = f"{value:,.10g}" if 2 * value == round(2 * value) else number(value, 4)
     return f"{test.name} = {shown}, {p}"
 
 
-def moran_conclusion(test: GlobalTest, name: str, alpha: float = DEFAULT_ALPHA) -> str:
+def finding(test: GlobalTest, alpha: float, *, high: str, low: str, neither: str) -> str:
+    """Whichever phrase the test supports, or else why it cannot decide."""
     if not math.isfinite(test.p):
-        finding = "could not be tested for spatial autocorrelation"
-    elif test.p > alpha:
-        finding = "shows no significant spatial autocorrelation"
-    elif test.is_high:
-        finding = "is spatially clustered: neighbours have similar values"
-    else:
-        finding = "is spatially dispersed: neighbours differ more than chance would make them"
-    return f"{quoted(name)} {finding} ({evidence(test)})."
+        return "could not be tested"
+    if test.smallest_p > alpha:
+        draws = counted(len(test.simulated), "permutation")
+        return f"cannot be judged at the {percent(alpha)} level with only {draws}"
+    if test.p > alpha:
+        return neither
+    return high if test.is_high else low
+
+
+def moran_conclusion(test: GlobalTest, name: str, alpha: float = DEFAULT_ALPHA) -> str:
+    found = finding(
+        test,
+        alpha,
+        high="is spatially clustered: neighbours have similar values",
+        low="is spatially dispersed: neighbours differ more than chance would make them",
+        neither="shows no significant spatial autocorrelation",
+    )
+    return f"{quoted(name)} {found} ({evidence(test)})."
+
+
+def likeness(test: GlobalTest, alpha: float, *, is_distance: bool) -> str:
+    """Such as 'neighbours are more alike than chance would make them (…)'."""
+    more, less = (f"are {how} alike than chance would make them" for how in ("more", "less"))
+    high, low = (less, more) if is_distance else (more, less)
+    found = finding(test, alpha, high=high, low=low, neither="show no significant association")
+    return f"neighbours {found} ({evidence(test)})"
 
 
 def global_methods(test: GlobalTest, statistics: str = "Moran's I") -> str:
@@ -140,12 +158,10 @@ def _conclusion(
     tests: GlobalTests, correlogram: Correlogram, n: int, name: str, alpha: float
 ) -> list[str]:
     moran, geary = tests.moran, tests.geary
-    sentences = [moran_conclusion(moran, name, alpha)]
-    if geary.p <= alpha:
-        finding = "more alike" if not geary.is_high else "less alike"
-        sentences.append(f"By Geary's c, neighbours are {finding} than chance ({evidence(geary)}).")
-    elif geary.p > alpha:
-        sentences.append(f"Geary's c finds no significant pattern ({evidence(geary)}).")
+    sentences = [
+        moran_conclusion(moran, name, alpha),
+        f"By squared differences, {likeness(geary, alpha, is_distance=True)}.",
+    ]
     if moran.p <= alpha and moran.is_high and moran.statistic > 0:
         estimates = [mean_precision(moran.statistic, n)]
         estimates += [mapped_precision(correlogram.steps, n)] if correlogram.steps else []

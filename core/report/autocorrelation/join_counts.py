@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 from ...autocorrelation.join_counts import JoinCounts
-from ...autocorrelation.local import LocalResult
+from ...autocorrelation.local import NOT_SIGNIFICANT, LocalResult
 from ...geometry.shapes import Shapes
-from ...phrases import number, p_clause, quoted
+from ...phrases import number, quoted
 from ...sample import Sample
 from ..document import Block, Fact, Facts, Kind, Report, Section, Table
-from .global_tests import global_methods, tests_table
+from .global_tests import evidence, finding, global_methods, tests_table
 from .local import local_report
 from .plots import permutation_figures
 
 
 def with_colour_labels(local: LocalResult, black: str, white: str) -> LocalResult:
     """Name the classes by the field's own two values."""
-    among = f"Value {quoted(black)} among"
-    return replace(
-        local, labels={"BB": f"{among} {quoted(black)}", "BW": f"{among} {quoted(white)}"}
-    )
+    labels = {
+        "BB": f"Value {quoted(black)} among {quoted(black)}",
+        "BW": f"Value {quoted(black)} among {quoted(white)}",
+        NOT_SIGNIFICANT: f"Not significant, or value {quoted(white)}",
+    }
+    return replace(local, labels=labels)
 
 
 def joins_table(joins: JoinCounts) -> Table:
@@ -66,14 +67,12 @@ def join_counts_report(
 
 def _conclusion(joins: JoinCounts, name: str, alpha: float) -> str:
     mixed = joins.bw
-    if math.isnan(mixed.p):
-        return f"The joins of {quoted(name)} could not be tested."
-    if mixed.p > alpha:
-        finding = "show no significant pattern"
-    else:
-        finding = "alternate" if mixed.is_high else "are clustered"
-    expected = (mixed.permutation if mixed.warnings else None) or mixed.randomisation
+    found = finding(
+        mixed, alpha, high="alternate", low="are clustered", neither="show no significant pattern"
+    )
+    # Islands bias the analytic expectation.
+    null = (mixed.permutation if mixed.warnings else None) or mixed.randomisation
     return (
-        f"The two values of {quoted(name)} {finding}: {mixed.statistic:,.10g} pairs of neighbours "
-        f"differ, where chance would give {number(expected.expected, 3)} ({p_clause(mixed.p)})."
+        f"The two values of {quoted(name)} {found} ({evidence(mixed)}). By chance, about "
+        f"{number(null.expected, 3)} pairs of neighbours would differ."
     )

@@ -137,7 +137,8 @@ def conventions_table(result: LocalResult, key: str = "local") -> Table:
     def cell(tails: Tails, correction: Correction) -> Shown:
         other = result.under(tails, correction)
         count = other.significant_count
-        return Shown(count, f"{'this map: ' if other is result else ''}{count:,}")
+        mark = " *" if other.unresolved.any() else ""
+        return Shown(count, f"{'this map: ' if other is result else ''}{count:,}{mark}")
 
     rows = [
         [Shown(correction.value, text), *(cell(tails, correction) for tails in Tails)]
@@ -148,6 +149,8 @@ def conventions_table(result: LocalResult, key: str = "local") -> Table:
         f"GeoDa and PySAL report the smaller tail with no correction, so their {alpha:g} is a "
         f"two-sided test at {percent(min(2 * alpha, 1))}."
     )
+    if any(shown.text.endswith("*") for row in rows for shown in row):
+        note += " * More permutations might raise this count."
     caption = f"Features significant at {alpha:g}, under each convention"
     return Table(f"{key}_conventions", caption, columns, rows, note)
 

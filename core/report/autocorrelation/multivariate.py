@@ -16,7 +16,7 @@ from ..legends import Ranges
 from ..maps import map_figures
 from ..palette import NEUTRAL, SEQUENTIAL
 from ..sample import sample_methods, sample_section
-from .global_tests import TAILS, evidence, tests_table
+from .global_tests import TAILS, likeness, tests_table
 from .local import local_conclusion, local_methods, local_section
 from .plots import permutation_figures
 
@@ -74,6 +74,7 @@ def multivariate_report(
 ) -> Report:
     (association, test), several = next(iter(tests.items())), len(results) > 1
     first = results[association]
+    is_distance = association in (Association.GEARY_L2, Association.GEARY_L1)
     overall: list[Block] = [
         "Where neighbours are alike, Moran's statistic and binary association are above their "
         "expected values, and Geary's statistics are below 1.",
@@ -92,7 +93,7 @@ def multivariate_report(
     return Report(
         f"Multivariate local association: {examples(names)}",
         [
-            _global_conclusion(test, association, first.settings.alpha),
+            f"Over the whole map, {likeness(test, first.settings.alpha, is_distance=is_distance)}.",
             *map(local_conclusion, results.values()),
         ],
         [*sections, Section("Global association", overall), sample_section(sample)],
@@ -105,14 +106,6 @@ def multivariate_report(
         ],
         list(dict.fromkeys(warning for each in every for warning in each.warnings)),
     )
-
-
-def _global_conclusion(test: GlobalTest, association: Association, alpha: float) -> str:
-    if not test.p <= alpha:
-        return f"The map as a whole shows no significant association ({evidence(test)})."
-    is_distance = association in (Association.GEARY_L2, Association.GEARY_L1)
-    finding = "more" if test.is_high != is_distance else "less"
-    return f"Over the whole map, neighbours are {finding} alike than chance ({evidence(test)})."
 
 
 def _global_methods(test: GlobalTest) -> str:

@@ -39,7 +39,9 @@ def moran_scatterplot(
         axes.set_xlabel(f"{label(name)}, standardised")
         axes.set_ylabel(f"Spatial lag of {label(around_name)}")
 
-    marks = "Darker cells hold more features." if weights.n > _MOST_POINTS else "One dot a feature."
+    marks = (
+        "Darker cells hold more features." if weights.n > _MOST_POINTS else "Each dot is a feature."
+    )
     caption = f"Moran scatterplot of {name}. {marks} A rising line means that neighbours are alike."
     if lagged:
         caption = f"Moran scatterplot of {name} against the neighbours' {around_name}. {marks}"

@@ -172,6 +172,8 @@ def _stability_section(found: Sensitivity, sample: Sample, shapes: Shapes | None
     blocks: list[Block] = [
         *class_map(local, sample, shapes),
         *map_figures(caption, shapes, SHARE_LEGEND, sample.scatter(found.share)),
+        "Wider neighbourhoods give more powerful tests, so features that are not significant often "
+        "become so. What matters most is whether the significant ones hold.",
         Table("stability", "How well each class holds", columns, rows),
     ]
     return Section("Which classes hold", blocks)
