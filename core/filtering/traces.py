@@ -1,0 +1,120 @@
+"""Traces of B = W(I − ρW)⁻¹, for standard errors and impacts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import FloatArray, IntArray, blocks
+from ..autocorrelation.workers import run_jobs
+from ..progress import Progress, portion, silent
+from .factorisation import inverse_trace
+from .probes import batch_width, random_signs
+from .spatial_filter import SpatialFilter
+
+_EXACT_PATTERN = 1_200_000
+"""The most entries that W'W may have for the exact method: about 20,000 polygons."""
+_PROBE_ERROR = 4e-4
+_MOST_PROBES = 4_096
+_EXACT_DIAGONAL_VALUES = 150_000_000
+_DIAGONAL_GROUPS = 128
+
+
+@dataclass(frozen=True)
+class Traces:
+    b: float
+    """tr B."""
+    bb: float
+    """tr(B²) + tr(B'B)."""
+    wb: float
+    """tr(WB) + tr(W'B)."""
+
+
+def traces(spatial: SpatialFilter, rho: float, progress: Progress = silent) -> Traces:
+    weights = spatial.weights
+    curve = spatial.log_determinant(rho, portion(progress, 0, 0.5))
+    b, b_squared = -curve.slope(rho), -curve.curvature(rho)
+    # B = W + ρWB gives tr(WB), except near zero, where it is midway from tr W² to tr B².
+    near_zero = abs(rho) < 1e-3 * spatial.spectrum.upper
+    wb = (weights.trace_of_square + b_squared) / 2 if near_zero else b / rho
+    pattern = min(float(np.sum((weights.neighbour_counts + 1.0) ** 2)), weights.n**2)
+    progress = portion(progress, 0.5, 1.0)
+    if spatial.may_be_exact and pattern <= _EXACT_PATTERN:
+        btb, wtb = _transposed_traces(spatial, rho, progress)
+        return Traces(b, b_squared + btb, wb + wtb)
+    skew_bb, skew_wb = _skew_products(spatial, rho, 2 * b_squared, progress)
+    return Traces(b, 2 * b_squared + skew_bb, 2 * wb + skew_wb)
+
+
+def _transposed_traces(spatial: SpatialFilter, rho: float, progress: Progress) -> list[float]:
+    """tr(B'B) = tr((A'A)⁻¹W'W) and tr(W'B) = tr(A⁻¹W'W), where A = I − ρW."""
+    matrix = spatial.weights.matrix
+    filtered = sparse.identity(spatial.weights.n, format="csr") - rho * matrix
+    gram = spatial.transposed @ matrix
+    jobs = [
+        partial(inverse_trace, filtered.T @ filtered, gram),
+        partial(inverse_trace, filtered, gram, rho <= -spatial.spectrum.upper),
+    ]
+    return list(run_jobs(jobs, progress))
+
+
+def _skew_products(
+    spatial: SpatialFilter, rho: float, known: float, progress: Progress
+) -> tuple[float, float]:
+    """tr(B'B) − tr(B²) and tr(W'B) − tr(WB), by random probes.
+
+    These come from B − B' alone, which is small, so few probes are needed: they continue until
+    the error is negligible beside the `known` part.
+    """
+    matrix, n = spatial.weights.matrix, spatial.weights.n
+    if (matrix != spatial.transposed).nnz == 0:
+        return 0.0, 0.0
+    factors = spatial.factors_near(rho, within=5e-3)
+    width = min(batch_width(3 * n), 256)
+    samples = np.zeros((2, 0))
+    for batch in range(_MOST_PROBES // width):
+        progress(1 - 1 / (batch + 1))
+        probes = random_signs(n, width, batch)
+        back = spatial.transposed @ probes
+        skew = matrix @ factors.solve(probes) - factors.solve(back, transposed=True)
+        found = [np.einsum("ij,ij->j", skew, other) / 2 for other in (skew, matrix @ probes - back)]
+        samples = np.hstack([samples, found])
+        error = samples[0].std(ddof=1) / np.sqrt(samples.shape[1])
+        if error <= _PROBE_ERROR * (known + samples[0].mean()):
+            break
+    return float(samples[0].mean()), float(samples[1].mean())
+
+
+def diagonal_is_exact(spatial: SpatialFilter, rows: int) -> bool:
+    affordable = spatial.may_be_exact and rows * spatial.weights.n <= _EXACT_DIAGONAL_VALUES
+    return affordable or rows <= _DIAGONAL_GROUPS
+
+
+def diagonal(
+    spatial: SpatialFilter, rho: float, rows: IntArray, progress: Progress = silent
+) -> FloatArray:
+    """B's diagonal at these rows: how much of a change at a feature comes back to it.
+
+    Each row needs a solve of its own. Beyond what is affordable, rows share solves, with random
+    signs. Only paths of three or more links, which are faint, are then left to chance.
+    """
+    matrix, n = spatial.weights.matrix, spatial.weights.n
+    groups = len(rows) if diagonal_is_exact(spatial, len(rows)) else _DIAGONAL_GROUPS
+    factors = spatial.factors_near(rho, within=0.0)
+    # Rows that are close in the factorisation's order are close on the map: keep them apart.
+    group = np.argsort(np.argsort(np.argsort(factors.order)[rows])) % groups
+    signs = random_signs(len(rows), 1)[:, 0]
+    # B = W + ρW² + ρ²W³(I − ρW)⁻¹, and W's diagonal is zero.
+    found = rho * (matrix.multiply(spatial.transposed) @ np.ones(n))[rows]
+    for block in blocks(groups, batch_width(n)):
+        progress(block.start / groups)
+        members = np.flatnonzero((group >= block.start) & (group < block.stop))
+        cells = rows[members], group[members] - block.start
+        probes = np.zeros((n, block.stop - block.start))
+        probes[cells] = signs[members]
+        far = matrix @ (matrix @ (matrix @ factors.solve(probes)))
+        found[members] += rho**2 * signs[members] * far[cells]
+    return found

@@ -1,0 +1,93 @@
+"""Tests for spatial dependence in OLS residuals."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import FloatArray, blocks
+from ..weights.matrix import Weights
+from .design import Design
+from .inference import Hypothesis, chi_squared, z_test
+
+_PRODUCTS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class ResidualMoran:
+    statistic: float
+    expected: float
+    variance: float
+
+    @property
+    def test(self) -> Hypothesis:
+        spread = math.sqrt(self.variance) if self.variance > 0 else math.nan
+        z = (self.statistic - self.expected) / spread
+        return z_test("residual_moran", "Moran's I of the residuals (z)", z)
+
+
+def residual_moran(residuals: FloatArray, basis: FloatArray, weights: Weights) -> ResidualMoran:
+    """Moran's I with its moments under regression (Cliff and Ord 1981).
+
+    As in spdep, islands do not count toward n.
+    """
+    n = weights.n - weights.island_count
+    freedom, factor = n - basis.shape[1], n / weights.total
+    statistic = factor * (residuals @ weights.lag(residuals)) / (residuals @ residuals)
+    if freedom < 1:
+        return ResidualMoran(float(statistic), math.nan, math.nan)
+    spread = (weights.lag(basis) + weights.matrix.T @ basis) / 2
+    inner = basis.T @ spread
+    trace = np.trace(inner)
+    squares = weights.s1 - 4 * np.einsum("ij,ij", spread, spread) + 2 * np.sum(inner**2)
+    excess = squares - 2 * trace**2 / freedom
+    variance = factor**2 * excess / (freedom * (freedom + 2)) if excess > 1e-10 * weights.s1 else 0
+    return ResidualMoran(float(statistic), float(-factor * trace / freedom), float(variance))
+
+
+def lagrange_tests(
+    y: FloatArray, residuals: FloatArray, basis: FloatArray, weights: Weights
+) -> list[Hypothesis]:
+    """LM tests for a lag and for spatial errors (Anselin, Bera, Florax and Yoon 1996)."""
+    variance = float(residuals @ residuals) / len(y)
+    error_score = float(residuals @ weights.lag(residuals)) / variance
+    lagged_fit = weights.lag(y - residuals)
+    unexplained = lagged_fit - basis @ (basis.T @ lagged_fit)
+    trace = weights.s1
+    # The two alternatives differ only through the part of WXβ that X does not explain.
+    signal = float(unexplained @ unexplained) / variance
+    gap = float(residuals @ unexplained) / variance
+    lag_score = error_score + gap
+    distinct = signal if signal > 1e-14 * trace else math.nan
+    lm_error, robust_lag = error_score**2 / trace, gap**2 / distinct
+    robust_error = (error_score * signal - trace * gap) ** 2 / (trace * distinct * (trace + signal))
+    return [
+        chi_squared("lm_lag", "LM lag", lag_score**2 / (trace + signal), 1),
+        chi_squared("lm_error", "LM error", lm_error, 1),
+        chi_squared("rlm_lag", "Robust LM lag", robust_lag, 1),
+        chi_squared("rlm_error", "Robust LM error", robust_error, 1),
+        chi_squared("lm_joint", "LM lag and error together", robust_lag + lm_error, 2),
+    ]
+
+
+def kelejian_robinson(residuals: FloatArray, design: Design, weights: Weights) -> Hypothesis:
+    """Regress eᵢeⱼ on xᵢ∘xⱼ over pairs of neighbours. It assumes no form of dependence."""
+    pairs = sparse.triu(weights.matrix + weights.matrix.T, format="coo")
+    k = design.k
+    columns = np.vstack([design.matrix.T, residuals])
+    columns /= np.abs(columns).max(axis=1, keepdims=True)
+    triangle = np.zeros((k + 1, k + 1))
+    for block in blocks(pairs.nnz, max(_PRODUCTS_AT_ONCE // k, 4 * k)):
+        products = columns.take(pairs.row[block], axis=1) * columns.take(pairs.col[block], axis=1)
+        triangle = np.linalg.qr(np.hstack([triangle.T, products]).T, mode="r")
+    # A category with no pair of neighbours inside it gives an empty column.
+    lengths = np.linalg.norm(triangle[:, :k], axis=0)
+    axes, sizes, _ = np.linalg.svd(triangle[:, :k][:, lengths > 0] / lengths[lengths > 0])
+    rank = int(np.sum(sizes > 1e-11))
+    parts = (axes.T @ triangle[:, k]) ** 2
+    left = parts[rank:].sum() if pairs.nnz > rank else 0.0
+    statistic = pairs.nnz * parts[:rank].sum() / left if left > 0 else math.nan
+    return chi_squared("kelejian_robinson", "Kelejian–Robinson", statistic, rank)

@@ -1,0 +1,164 @@
+"""The design matrix. Categories, lagged predictors, regimes and drift are all just columns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import FloatArray
+from ..columns import Variable
+from ..errors import SpilloverError
+from ..phrases import counted, examples, listed, quoted
+from ..weights.matrix import Weights
+
+INTERCEPT, RHO, LAMBDA = "intercept", "rho", "lambda"
+_COLLINEAR = 1e-7
+"""The share of a column's spread below which it adds nothing; R uses the same figure."""
+_ROUNDING = 1e-12
+_MOST_CELLS = 300_000_000
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str
+    variable: str
+    """The predictor that it comes from, or INTERCEPT."""
+    lag_of: str | None = None
+    """The term of which this is the spatial lag."""
+    part_of: str | None = None
+    """The term that this one splits by regime, or lets drift over the map."""
+    regime: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Estimators work on `basis`, so the scale of the predictors cannot affect their precision."""
+
+    matrix: FloatArray
+    terms: tuple[Term, ...]
+    references: tuple[tuple[str, str], ...] = ()
+    """Each categorical predictor, with the level that its others are compared with."""
+
+    @property
+    def k(self) -> int:
+        return len(self.terms)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(term.name for term in self.terms)
+
+    @property
+    def predictors(self) -> FloatArray:
+        """The columns other than intercepts."""
+        return self.matrix[:, [term.variable != INTERCEPT for term in self.terms]]
+
+    @property
+    def basis(self) -> FloatArray:
+        """Orthonormal columns with the same span."""
+        return self._decomposition[0]
+
+    @cached_property
+    def to_terms(self) -> FloatArray:
+        """Turns coefficients of `basis` into coefficients of the terms."""
+        _, triangle, lengths = self._decomposition
+        return linalg.solve_triangular(triangle, np.eye(self.k)) / lengths[:, None]
+
+    @property
+    def condition_number(self) -> float:
+        """Belsley's measure of collinearity: columns scaled to unit length, not centred."""
+        return float(np.linalg.cond(self._decomposition[1]))
+
+    def extended(self, columns: FloatArray, terms: Sequence[Term]) -> Design:
+        check_size(len(self.matrix), self.k + len(terms))
+        matrix = np.asfortranarray(np.hstack([self.matrix, columns]))
+        return replace(self, matrix=matrix, terms=with_unique_names([*self.terms, *terms]))
+
+    @cached_property
+    def _decomposition(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        lengths = np.sqrt(np.einsum("ij,ij->j", self.matrix, self.matrix))
+        lengths[lengths == 0] = 1.0
+        basis, triangle = linalg.qr(
+            self.matrix / lengths, mode="economic", overwrite_a=True, check_finite=False
+        )
+        spread = np.sqrt(np.maximum(1 - (self.matrix.sum(axis=0) / lengths) ** 2 / len(basis), 0))
+        redundant = np.abs(np.diag(triangle)) < np.maximum(_COLLINEAR * spread, _ROUNDING)
+        if redundant.any():
+            raise SpilloverError(self._collinearity(triangle, int(redundant.argmax())))
+        return basis, triangle, lengths
+
+    def _collinearity(self, triangle: FloatArray, culprit: int) -> str:
+        name = quoted(self.names[culprit])
+        shares = np.zeros(0)
+        if culprit:
+            shares = linalg.solve_triangular(
+                triangle[:culprit, :culprit], triangle[:culprit, culprit]
+            )
+        others = [self.names[at] for at in np.flatnonzero(np.abs(shares) > 1e-6)]
+        if set(others) <= {INTERCEPT}:
+            return f"The predictor {name} is constant among the features analysed. Remove it."
+        shown = [f"the {other}" if other == INTERCEPT else quoted(other) for other in others]
+        return (
+            f"The predictors are collinear: {name} can be computed from "
+            f"{listed(shown) if len(shown) <= 6 else examples(shown)}. Remove one of them."
+        )
+
+
+def build_design(predictors: Sequence[Variable], n: int) -> Design:
+    """An intercept, then each number, and an indicator for each level but the first."""
+    check_size(n, 1 + sum(len(each.levels) - 1 if each.levels else 1 for each in predictors))
+    columns, terms, references = [np.ones(n)], [Term(INTERCEPT, INTERCEPT)], []
+    for variable in predictors:
+        name, levels = variable.name, variable.levels
+        source = f"{name} (field)" if name in (INTERCEPT, RHO, LAMBDA) else name
+        if levels is None:
+            columns.append(variable.values)
+            terms.append(Term(source, source))
+            continue
+        if len(levels) < 2:
+            raise SpilloverError(
+                f"The predictor {quoted(name)} is constant among the features analysed: it is "
+                f"always {quoted(levels[0])}. Remove it."
+            )
+        references.append((name, levels[0]))
+        columns += [variable.values == code for code in range(1, len(levels))]
+        terms += [Term(f"{name}={level}", source) for level in levels[1:]]
+    return Design(np.array(columns, dtype=float).T, with_unique_names(terms), tuple(references))
+
+
+def with_lags(design: Design, weights: Weights) -> Design:
+    """Add the neighbours' value of each predictor, for the SLX and Durbin models."""
+    terms = [
+        Term(f"W_{term.name}", term.variable, lag_of=term.name)
+        for term in design.terms
+        if term.variable != INTERCEPT
+    ]
+    return design.extended(weights.lag(design.predictors), terms)
+
+
+def with_unique_names(terms: Sequence[Term]) -> tuple[Term, ...]:
+    taken: set[str] = set()
+    unique = []
+    for term in terms:
+        name = term.name
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        unique.append(replace(term, name=name))
+    return tuple(unique)
+
+
+def check_size(n: int, k: int) -> None:
+    if n < k + 3:
+        raise SpilloverError(
+            f"Too few features: a model with {counted(k, 'coefficient')} needs at least {k + 3:,}, "
+            f"and {n:,} can be used. Remove predictors; a text field costs one for each category."
+        )
+    if n * k > _MOST_CELLS:
+        raise SpilloverError(
+            f"A model with {k:,} coefficients on {n:,} features would exhaust memory. "
+            "Use fewer predictors, categories or regimes."
+        )

@@ -1,0 +1,74 @@
+"""OLS with every diagnostic, and the model that they point to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..options import DEFAULT_ALPHA
+from ..phrases import number
+from ..progress import Progress, silent
+from .decision import Decision, decide
+from .dependence import ResidualMoran, kelejian_robinson, lagrange_tests, residual_moran
+from .inference import Hypothesis
+from .ols import fit_ols
+from .problem import Problem
+from .residual_tests import heteroskedasticity_tests, jarque_bera
+from .result import Fit
+
+_HIGH_CONDITION_NUMBER = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    fit: Fit
+    condition_number: float
+    moran: ResidualMoran
+    residual_tests: tuple[Hypothesis, ...]
+    spatial_tests: tuple[Hypothesis, ...]
+    decision: Decision
+
+    @property
+    def tests(self) -> Mapping[str, Hypothesis]:
+        return {test.key: test for test in (*self.residual_tests, *self.spatial_tests)}
+
+    @property
+    def collinearity_note(self) -> str:
+        text = f"The condition number is {number(self.condition_number, 4)}."
+        if self.condition_number <= _HIGH_CONDITION_NUMBER:
+            return f"{text} Values above {_HIGH_CONDITION_NUMBER} would suggest collinearity."
+        return (
+            f"{text} Above {_HIGH_CONDITION_NUMBER}, predictors overlap with each other or with "
+            "the intercept, which makes single coefficients imprecise."
+        )
+
+
+def diagnose(
+    problem: Problem,
+    *,
+    alpha: float = DEFAULT_ALPHA,
+    robust: bool = False,
+    progress: Progress = silent,
+) -> Diagnostics:
+    """With variances by regime, the tests apply to the model rescaled to one variance."""
+    fit = fit_ols(problem, robust=robust)
+    progress(0.25)
+    tested, residuals = problem, fit.residuals
+    if problem.groupwise_variance:
+        tested, residuals = problem.homoskedastic(fit.scale), fit.standardised_residuals
+    basis, weights = tested.design.basis, tested.weights
+    residual_tests = (
+        jarque_bera(residuals),
+        *heteroskedasticity_tests(residuals, problem.design.matrix),
+    )
+    progress(0.5)
+    moran = residual_moran(residuals, basis, weights)
+    spatial_tests = (
+        moran.test,
+        *lagrange_tests(tested.y, residuals, basis, weights),
+        kelejian_robinson(residuals, tested.design, weights),
+    )
+    progress(1.0)
+    decision = decide({test.key: test for test in (*residual_tests, *spatial_tests)}, alpha)
+    condition = problem.design.condition_number
+    return Diagnostics(fit, condition, moran, residual_tests, spatial_tests, decision)

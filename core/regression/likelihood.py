@@ -1,0 +1,126 @@
+"""Lag, error and combined models by maximum likelihood (Ord 1975, Anselin 1988)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..filtering.search import NOT_CONVERGED, Peak, maximise
+from ..progress import Progress, portion, silent
+from .design import LAMBDA, RHO
+from .inference import Hypothesis, chi_squared, solve_or_nan
+from .information import information_matrix
+from .ols import fit_ols, normal_log_likelihood
+from .options import Model
+from .problem import Problem
+from .profile import Profile
+from .residual_tests import heteroskedasticity_tests, jarque_bera
+from .result import Fit, Method, reduced_form, term_coefficients
+
+_MOST_REWEIGHTINGS = 200
+_NO_STANDARD_ERRORS = (
+    "The data cannot tell the model's parameters apart, so there are no standard errors. "
+    "Fit a simpler model."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Maximum:
+    rho: float
+    lambda_: float
+    slopes: FloatArray
+    residuals: FloatArray
+    log_likelihood: float
+    converged: bool
+
+
+def fit_by_likelihood(problem: Problem, model: Model, progress: Progress = silent) -> Fit:
+    best = _maximum(problem, model, portion(progress, 0, 0.7))
+    rho, lambda_, k = best.rho, best.lambda_, problem.design.k
+    variances = problem.group_variances(best.residuals)
+    scale = np.sqrt(variances)[problem.variance_groups]
+    predicted = reduced_form(problem, problem.design.basis @ best.slopes, rho)
+    information = information_matrix(
+        problem, predicted, rho, lambda_, scale, portion(progress, 0.7, 1.0)
+    )
+    free = np.ones(len(information), dtype=bool)
+    free[k : k + 2] = model.has_lag, model.has_error
+    estimates = np.append(best.slopes, np.array([rho, lambda_])[free[k : k + 2]])
+    inverse = solve_or_nan(information[np.ix_(free, free)], np.eye(free.sum()))
+    covariance = inverse[: len(estimates), : len(estimates)]
+    alerts = (
+        *(problem.lag_filter.edge_alerts(RHO, rho) if model.has_lag else ()),
+        *(problem.error_filter.edge_alerts(LAMBDA, lambda_) if model.has_error else ()),
+        *([] if best.converged else [NOT_CONVERGED]),
+        *([_NO_STANDARD_ERRORS] if np.isnan(covariance).any() else []),
+    )
+    coefficients = term_coefficients(problem, model, estimates, covariance)
+    spatial = coefficients.terms[k:]
+    none = " = ".join([*spatial, "0"])
+    gain = best.log_likelihood - _maximum(problem, Model.OLS, silent).log_likelihood
+    tests = (
+        chi_squared("likelihood_ratio", f"Likelihood ratio: {none}", 2 * gain, len(spatial)),
+        coefficients.wald("wald", f"Wald: {none}", coefficients.selector(spatial)),
+        *_remaining_dependence(problem, model, best, scale, information),
+        jarque_bera(best.residuals / scale),
+        *heteroskedasticity_tests(best.residuals / scale, problem.design.matrix),
+    )
+    return Fit(
+        problem,
+        model,
+        Method.LIKELIHOOD,
+        coefficients,
+        best.residuals,
+        predicted,
+        variances,
+        best.log_likelihood,
+        tests=tests,
+        alerts=alerts,
+    )
+
+
+def _maximum(problem: Problem, model: Model, progress: Progress) -> _Maximum:
+    """With variances by regime, alternate between them and the other parameters."""
+    filters = [problem.lag_filter] * model.has_lag + [problem.error_filter] * model.has_error
+    ols = fit_ols(problem)
+    if not filters and not problem.groupwise_variance:
+        height = normal_log_likelihood(problem, ols.residuals)
+        return _Maximum(0.0, 0.0, problem.design.basis.T @ problem.y, ols.residuals, height, True)
+    scale, peak = ols.scale, None
+    for _ in range(_MOST_REWEIGHTINGS):
+        profile = Profile(problem, model, scale)
+        peak = maximise(filters, profile.peaks, progress, peak) if filters else Peak((), 0.0)
+        rho, lambda_ = profile.split(peak.position)
+        slopes = profile.coefficients(rho, lambda_)
+        errors = problem.y - rho * problem.lagged_y - problem.design.basis @ slopes
+        residuals = problem.error_filter.apply(lambda_, errors)
+        previous, scale = (
+            scale,
+            np.sqrt(problem.group_variances(residuals))[problem.variance_groups],
+        )
+        if np.ptp(np.log(scale / previous)) < 1e-9:
+            break
+    else:
+        peak = replace(peak or Peak((), 0.0), converged=False)
+    jacobian = sum(each.log_determinant(at).value(at) for each, at in zip(filters, peak.position))
+    height = normal_log_likelihood(problem, residuals) + jacobian
+    return _Maximum(rho, lambda_, slopes, residuals, height, peak.converged)
+
+
+def _remaining_dependence(
+    problem: Problem, model: Model, best: _Maximum, scale: FloatArray, information: FloatArray
+) -> list[Hypothesis]:
+    """The LM test for the spatial term that the model leaves out."""
+    if model is Model.COMBINED:
+        return []
+    if model is Model.LAG:
+        omitted, what = problem.design.k + 1, "spatial errors"
+        direction = problem.error_filter.weights.lag(best.residuals)
+    else:
+        omitted, what = problem.design.k, "a lag"
+        direction = problem.error_filter.apply(best.lambda_, problem.lagged_y)
+    score = (best.residuals / scale**2) @ direction
+    variance = solve_or_nan(information, np.eye(len(information))[omitted])[omitted]
+    return [chi_squared("lm_remaining", f"LM test for {what} as well", score**2 * variance, 1)]

@@ -1,0 +1,84 @@
+"""Least squares, with or without instruments: the step that every estimator but ML repeats."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import FloatArray, row_dots
+from ..errors import SpilloverError
+from .problem import Problem
+
+_REDUNDANT = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class LinearFit:
+    estimates: FloatArray
+    influence: FloatArray
+    """L, such that the estimates are L'y."""
+    residuals: FloatArray
+
+    def covariance(self, variances: FloatArray) -> FloatArray:
+        """Given each row's error variance. Squared residuals give White's robust form."""
+        return (self.influence.T * variances) @ self.influence
+
+
+def least_squares(
+    y: FloatArray,
+    regressors: FloatArray,
+    instruments: FloatArray | None = None,
+    scale: FloatArray | None = None,
+) -> LinearFit:
+    """`instruments` are orthonormal. Rows are weighted by one over `scale` squared."""
+    explained = regressors if scale is None else regressors / scale[:, None]
+    if instruments is not None:
+        if scale is not None:
+            instruments = linalg.qr(instruments / scale[:, None], mode="economic")[0]
+        explained = instruments @ (instruments.T @ explained)
+    basis, triangle = linalg.qr(explained, mode="economic", check_finite=False)
+    if (np.abs(np.diag(triangle)) <= 1e-12 * np.linalg.norm(triangle, axis=0)).any():
+        raise SpilloverError(
+            "This estimator cannot tell the spatial term from the predictors. "
+            "Use maximum likelihood, or other predictors."
+        )
+    influence = basis @ linalg.solve_triangular(triangle, np.eye(len(triangle))).T
+    if scale is not None:
+        influence /= scale[:, None]
+    estimates = influence.T @ y
+    return LinearFit(estimates, influence, y - regressors @ estimates)
+
+
+def feasible_fit(
+    problem: Problem,
+    y: FloatArray,
+    regressors: FloatArray,
+    instruments: FloatArray | None = None,
+    *,
+    over_n: bool = False,
+) -> tuple[LinearFit, FloatArray]:
+    """The fit and its error variances. With variances by regime, a second, weighted step follows.
+
+    Variances divide by the degrees of freedom left, or with `over_n` by the count.
+    """
+    fit = least_squares(y, regressors, instruments)
+    leverage = 0.0 if over_n else row_dots(fit.influence, regressors)
+    variances = problem.group_variances(fit.residuals, leverage)
+    if problem.groupwise_variance:
+        fit = least_squares(y, regressors, instruments, np.sqrt(variances)[problem.variance_groups])
+    return fit, variances
+
+
+def independent_part(columns: FloatArray, basis: FloatArray) -> FloatArray:
+    """Orthonormal columns for what `columns` add to the orthonormal `basis`."""
+    lengths = np.sqrt(np.einsum("ij,ij->j", columns, columns))
+    rest = np.asfortranarray(columns[:, lengths > 0] / lengths[lengths > 0])
+    if not rest.shape[1]:
+        return rest
+    # Once is not enough when little is left over.
+    for _ in range(2):
+        rest -= basis @ (basis.T @ rest)
+    extra, triangle, _ = linalg.qr(rest, mode="economic", pivoting=True, check_finite=False)
+    return extra[:, np.abs(np.diag(triangle)) > _REDUNDANT]

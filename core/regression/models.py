@@ -1,0 +1,72 @@
+"""From a sample to a regression problem, and from there to any model's fit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..columns import Variable
+from ..errors import SpilloverError
+from ..phrases import quoted
+from ..progress import Progress, silent
+from ..sample import Sample
+from ..weights.matrix import Weights
+from .design import build_design, with_lags
+from .likelihood import fit_by_likelihood
+from .moments import fit_by_moments
+from .ols import fit_ols
+from .options import Estimator, Instruments, Model
+from .problem import Problem
+from .result import Fit
+from .two_stage import fit_two_stage
+
+
+def pose(
+    sample: Sample,
+    dependent: Variable,
+    predictors: Sequence[Variable],
+    *,
+    lagged_predictors: bool = False,
+    error_weights: Weights | None = None,
+) -> Problem:
+    """The variables and `error_weights` cover the whole layer."""
+    if dependent.name in (predictor.name for predictor in predictors):
+        raise SpilloverError(
+            f"{quoted(dependent.name)} is both the dependent variable and a predictor. "
+            "Remove it from the predictors."
+        )
+    y = sample.values(dependent)
+    design = build_design([sample.take(predictor) for predictor in predictors], sample.n)
+    if lagged_predictors:
+        design = with_lags(design, sample.weights)
+    second = None if error_weights is None else sample.conform(error_weights)
+    if second is not None and (second.matrix != sample.weights.matrix).nnz == 0:
+        second = None
+    return Problem(dependent.name, y, design, sample.weights, second)
+
+
+def fit_model(
+    problem: Problem,
+    model: Model,
+    estimator: Estimator = Estimator.LIKELIHOOD,
+    *,
+    robust: bool = False,
+    instruments: Instruments = Instruments.SECOND_ORDER,
+    progress: Progress = silent,
+) -> Fit:
+    if model is Model.OLS:
+        return fit_ols(problem, robust=robust)
+    if model is Model.COMBINED and problem.design.k == 1 and problem.error_weights is None:
+        raise SpilloverError(
+            "Without predictors, the combined model cannot tell rho from lambda. Add a predictor, "
+            "give the errors weights of their own, or fit the lag model."
+        )
+    if estimator is Estimator.MOMENTS:
+        if model is Model.LAG:
+            return fit_two_stage(problem, instruments, robust=robust)
+        return fit_by_moments(problem, model, instruments, robust=robust, progress=progress)
+    if robust:
+        raise SpilloverError(
+            "Maximum likelihood has no heteroskedasticity-robust form. Choose instruments or "
+            "moments as the estimator, or turn robust standard errors off."
+        )
+    return fit_by_likelihood(problem, model, progress)

@@ -1,0 +1,132 @@
+"""Error and combined models by generalised moments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import FloatArray
+from ..progress import Progress, silent
+from .design import LAMBDA, RHO
+from .linear import LinearFit, feasible_fit, least_squares
+from .moment_conditions import RobustConditions, best_lambda, homoskedastic_lambda
+from .options import Instruments, Model
+from .problem import Problem
+from .result import Fit, Method, reduced_form, term_coefficients
+from .two_stage import instrument_basis
+
+_NO_STANDARD_ERROR = (
+    "This estimator gives lambda no standard error. The heteroskedasticity-robust form does, "
+    "and so does maximum likelihood."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Equation:
+    """y = Zδ + u. `instruments` is None if Z does not include Wy."""
+
+    problem: Problem
+    regressors: FloatArray
+    instruments: FloatArray | None
+
+    def errors(self, estimates: FloatArray) -> FloatArray:
+        return self.problem.y - self.regressors @ estimates
+
+    def filtered(self, lambda_: float) -> tuple[LinearFit, FloatArray]:
+        """The fit after multiplying both sides by I − λM, and its variances."""
+        apply = self.problem.error_filter.apply
+        y, regressors = apply(lambda_, self.problem.y), apply(lambda_, self.regressors)
+        return feasible_fit(self.problem, y, regressors, self.instruments, over_n=True)
+
+
+def fit_by_moments(
+    problem: Problem,
+    model: Model,
+    instruments: Instruments,
+    *,
+    robust: bool,
+    progress: Progress = silent,
+) -> Fit:
+    """Kelejian and Prucha (1998, 1999), or with `robust` Arraiz et al. (2010).
+
+    Variances by regime violate the classical conditions, so λ then comes from the robust ones.
+    """
+    basis, k, spatial = problem.design.basis, problem.design.k, problem.error_filter
+    equation = _Equation(problem, basis, None)
+    warnings: tuple[str, ...] = ()
+    if model.has_lag:
+        columns, warnings = instrument_basis(problem, instruments)
+        equation = _Equation(problem, np.column_stack([basis, problem.lagged_y]), columns)
+    errors = least_squares(problem.y, equation.regressors, equation.instruments).residuals
+    problem.group_variances(errors)
+    progress(0.2)
+    robust = robust or problem.groupwise_variance
+    if robust:
+        slopes, lambda_, covariance = _robust_steps(equation, errors, progress)
+    else:
+        lambda_ = homoskedastic_lambda(errors, spatial)
+        linear, variances = equation.filtered(lambda_)
+        slopes = linear.estimates
+        known = linear.covariance(variances[problem.variance_groups])
+        covariance = np.pad(known, (0, 1), constant_values=np.nan)
+        warnings += (_NO_STANDARD_ERROR,)
+    rho = float(slopes[k]) if model.has_lag else 0.0
+    residuals = spatial.apply(lambda_, equation.errors(slopes))
+    return Fit(
+        problem,
+        model,
+        Method.GS2SLS if model.has_lag else Method.MOMENTS,
+        term_coefficients(problem, model, np.append(slopes, lambda_), covariance),
+        residuals,
+        reduced_form(problem, basis @ slopes[:k], rho),
+        problem.group_variances(residuals),
+        robust=robust,
+        instruments=instruments if model.has_lag else None,
+        warnings=warnings,
+        alerts=problem.lag_filter.edge_alerts(RHO, rho) + spatial.edge_alerts(LAMBDA, lambda_),
+    )
+
+
+def _robust_steps(
+    equation: _Equation, errors: FloatArray, progress: Progress
+) -> tuple[FloatArray, float, FloatArray]:
+    """A first λ from unweighted conditions, δ given that λ, then λ with efficient weights."""
+    spatial = equation.problem.error_filter
+    conditions = RobustConditions(spatial)
+    first = best_lambda(conditions.polynomials(errors), np.eye(2), spatial)
+    slopes = equation.filtered(first)[0].estimates
+    errors = equation.errors(slopes)
+    polynomials = conditions.polynomials(errors)
+
+    def uncertainty(lambda_: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The covariance of δ, that of δ with the conditions, and the conditions' precision."""
+        innovations = spatial.apply(lambda_, errors)
+        of_slopes = equation.filtered(lambda_)[0].covariance(innovations**2)
+        shift = np.zeros((len(slopes), 2))
+        if equation.instruments is not None:
+            # Wy is correlated with the errors, so estimating δ moves the conditions.
+            shift = -spatial.apply(lambda_, equation.regressors).T @ conditions.gradients(
+                innovations
+            )
+        of_conditions = conditions.covariance(innovations) + shift.T @ of_slopes @ shift
+        return of_slopes, of_slopes @ shift, _pseudo_inverse(of_conditions)
+
+    progress(0.4)
+    lambda_ = best_lambda(polynomials, uncertainty(first)[2], spatial)
+    progress(0.7)
+    of_slopes, shared, precision = uncertainty(lambda_)
+    jacobian = -polynomials @ (0.0, 1.0, 2 * lambda_)
+    of_lambda = 1 / (jacobian @ precision @ jacobian)
+    covariance = linalg.block_diag(of_slopes, of_lambda)
+    covariance[-1, :-1] = covariance[:-1, -1] = shared @ precision @ jacobian * of_lambda
+    return slopes, lambda_, covariance
+
+
+def _pseudo_inverse(covariance: FloatArray) -> FloatArray:
+    """With weights by group, the two conditions are one; with pairs, the first is empty."""
+    scale = np.sqrt(np.maximum(np.diag(covariance), 0))
+    scale[scale <= 1e-7 * scale.max()] = np.inf
+    units = np.outer(scale, scale)
+    return np.linalg.pinv(covariance / units, 1e-10) / units

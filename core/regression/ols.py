@@ -1,0 +1,47 @@
+"""Ordinary least squares."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import FloatArray
+from .design import INTERCEPT
+from .linear import LinearFit, feasible_fit
+from .options import Model
+from .problem import Problem
+from .result import Fit, Method, term_coefficients
+
+
+def fit_ols(problem: Problem, *, robust: bool = False) -> Fit:
+    """With variances by regime, feasible weighted least squares."""
+    basis, n, k = problem.design.basis, problem.n, problem.design.k
+    if problem.groupwise_variance:
+        linear, variances = feasible_fit(problem, problem.y, basis)
+    else:
+        estimates = basis.T @ problem.y
+        linear = LinearFit(estimates, basis, problem.y - basis @ estimates)
+        variances = problem.group_variances(linear.residuals, k / n)
+    row_variances = linear.residuals**2 if robust else variances[problem.variance_groups]
+    coefficients = term_coefficients(
+        problem, Model.OLS, linear.estimates, linear.covariance(row_variances), n - k
+    )
+    slopes = [term.name for term in problem.design.terms if term.variable != INTERCEPT]
+    overall = coefficients.wald("overall", "All slopes are zero", coefficients.selector(slopes))
+    return Fit(
+        problem,
+        Model.OLS,
+        Method.OLS,
+        coefficients,
+        linear.residuals,
+        problem.y - linear.residuals,
+        variances,
+        normal_log_likelihood(problem, linear.residuals),
+        robust,
+        tests=(overall,) if slopes else (),
+    )
+
+
+def normal_log_likelihood(problem: Problem, residuals: FloatArray) -> float:
+    """Of independent normal innovations, at their most likely variances."""
+    counts = np.bincount(problem.variance_groups)
+    return float(-counts @ (np.log(2 * np.pi * problem.group_variances(residuals)) + 1) / 2)

@@ -1,0 +1,44 @@
+"""Choices for regressions, in the order of the Processing enums. This module imports no numpy."""
+
+from enum import Enum
+
+
+class Model(Enum):
+    OLS = "ols"
+    LAG = "lag"
+    ERROR = "error"
+    COMBINED = "combined"
+
+    @property
+    def has_lag(self) -> bool:
+        return self in (Model.LAG, Model.COMBINED)
+
+    @property
+    def has_error(self) -> bool:
+        return self in (Model.ERROR, Model.COMBINED)
+
+
+class Estimator(Enum):
+    LIKELIHOOD = "ml"
+    MOMENTS = "moments"
+    """Instruments for a lag, and generalised moments for spatial errors."""
+
+
+class Estimation(Enum):
+    """How `analyze` picks its estimator."""
+
+    BY_DIAGNOSTICS = "auto"
+    LIKELIHOOD = "ml"
+    MOMENTS = "moments"
+
+
+class Instruments(Enum):
+    SECOND_ORDER = "wx_wwx"
+    FIRST_ORDER = "wx"
+    FITTED = "fitted"
+
+
+class Expansion(Enum):
+    NONE = "none"
+    LINEAR = "linear"
+    QUADRATIC = "quadratic"

@@ -1,0 +1,87 @@
+"""A regression to be estimated: the data, the weights, and what is costly to derive from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from ..columns import Variable
+from ..errors import SpilloverError
+from ..filtering.spatial_filter import SpatialFilter
+from ..phrases import quoted
+from ..weights.matrix import Weights
+from .design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """y = ρWy + Xβ + u, with u = λMu + e. M is `error_weights`, or else W."""
+
+    dependent: str
+    y: FloatArray
+    design: Design
+    weights: Weights
+    error_weights: Weights | None = None
+    regimes: Variable | None = None
+    groupwise_variance: bool = False
+    """Whether e has a variance of its own in each regime."""
+    unsplit: Design | None = None
+    """The design before it was split by regime."""
+    exact: bool | None = None
+    """See `SpatialFilter`."""
+
+    @property
+    def n(self) -> int:
+        return len(self.y)
+
+    @cached_property
+    def lag_filter(self) -> SpatialFilter:
+        return SpatialFilter(self.weights, self.exact)
+
+    @cached_property
+    def error_filter(self) -> SpatialFilter:
+        if self.error_weights is None:
+            return self.lag_filter
+        return SpatialFilter(self.error_weights, self.exact)
+
+    @cached_property
+    def lagged_y(self) -> FloatArray:
+        return self.weights.lag(self.y)
+
+    @cached_property
+    def regime_codes(self) -> IntArray:
+        return (
+            np.zeros(self.n, dtype=int) if self.regimes is None else self.regimes.values.astype(int)
+        )
+
+    @property
+    def variance_groups(self) -> IntArray:
+        return self.regime_codes if self.groupwise_variance else np.zeros(self.n, dtype=int)
+
+    def group_variances(
+        self, residuals: FloatArray, leverage: FloatArray | float = 0.0
+    ) -> FloatArray:
+        """Each variance group's sum of squares, over its count less its share of `leverage`."""
+        groups = self.variance_groups
+        freedom = np.bincount(groups, np.broadcast_to(1 - leverage, groups.shape))
+        variances = np.bincount(groups, residuals**2) / freedom
+        noise = 1e-20 * self.y.var() + 1e-29 * np.mean(self.y**2)
+        if not (variances > noise).all():
+            where = ""
+            if self.groupwise_variance and self.regimes and self.regimes.levels:
+                where = f" in the regime {quoted(self.regimes.levels[int(variances.argmin())])}"
+            raise SpilloverError(
+                f"The model fits {quoted(self.dependent)} exactly{where}, so nothing can be "
+                "tested. Remove any predictor that is computed from it."
+            )
+        return variances
+
+    def homoskedastic(self, scale: FloatArray) -> Problem:
+        """The same model with each row divided by its error's standard deviation."""
+        weights = self.weights
+        values = weights.matrix.data * scale[weights.matrix.indices] / scale[weights.rows]
+        design = replace(self.design, matrix=self.design.matrix / scale[:, None])
+        return Problem(self.dependent, self.y / scale, design, weights.with_values(values))

@@ -1,0 +1,44 @@
+"""Tests of normality and of constant variance."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import FloatArray
+from .inference import Hypothesis, chi_squared
+from .linear import independent_part
+
+
+def jarque_bera(residuals: FloatArray) -> Hypothesis:
+    z = (residuals - residuals.mean()) / residuals.std()
+    squares = z * z
+    skewness, kurtosis = squares @ z / len(z), squares @ squares / len(z)
+    statistic = len(z) / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4)
+    return chi_squared("jarque_bera", "Normality: Jarque–Bera", statistic, 2)
+
+
+def heteroskedasticity_tests(residuals: FloatArray, design: FloatArray) -> list[Hypothesis]:
+    """Breusch–Pagan, and Koenker–Bassett's form of it that does not assume normality.
+
+    Each comes twice: against the squared predictors, as GeoDa and spreg test, and against the
+    predictors themselves, as R does.
+    """
+    n = len(residuals)
+    excess = residuals**2 / np.mean(residuals**2) - 1
+    spread = float(excess @ excess) / n
+    constant = np.full((n, 1), n**-0.5)
+    varying = design[:, np.ptp(design, axis=0) > 0]
+    tests = []
+    for suffix, against, columns in (
+        ("", "squared predictors", varying**2),
+        ("_linear", "predictors", varying),
+    ):
+        basis = independent_part(columns, constant)
+        explained, df = float(np.sum((excess @ basis) ** 2)), basis.shape[1]
+        for key, name, divisor in (
+            ("breusch_pagan", "Breusch–Pagan", 2.0),
+            ("koenker_bassett", "Koenker–Bassett", spread or np.nan),
+        ):
+            title = f"Constant variance: {name}, on the {against}"
+            tests.append(chi_squared(key + suffix, title, explained / divisor, df))
+    return tests

@@ -1,0 +1,130 @@
+"""A fitted model. Every estimator returns this one shape."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import FloatArray
+from .design import LAMBDA, RHO
+from .inference import Coefficients, Hypothesis
+from .options import Instruments, Model
+from .problem import Problem
+
+
+class Method(Enum):
+    """The values are what the algorithms return as ESTIMATOR."""
+
+    OLS = "ols"
+    LIKELIHOOD = "ml"
+    TWO_STAGE = "2sls"
+    MOMENTS = "gmm"
+    GS2SLS = "gs2sls"
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`residuals` are the innovations e. `variances` has one entry, or one for each regime.
+
+    `predicted` is NaN if ρ lies outside its range; an alert then says so.
+    """
+
+    problem: Problem = field(repr=False)
+    model: Model
+    method: Method
+    coefficients: Coefficients
+    residuals: FloatArray = field(repr=False)
+    predicted: FloatArray = field(repr=False)
+    variances: FloatArray
+    log_likelihood: float | None = None
+    robust: bool = False
+    instruments: Instruments | None = None
+    tests: tuple[Hypothesis, ...] = ()
+    warnings: tuple[str, ...] = ()
+    alerts: tuple[str, ...] = ()
+
+    @property
+    def rho(self) -> float | None:
+        return self.coefficients[RHO] if self.model.has_lag else None
+
+    @property
+    def lambda_(self) -> float | None:
+        return self.coefficients[LAMBDA] if self.model.has_error else None
+
+    @property
+    def fitted(self) -> FloatArray:
+        return self.problem.y - self.residuals
+
+    @property
+    def scale(self) -> FloatArray:
+        """The standard deviation of each feature's innovation."""
+        return np.sqrt(self.variances)[self.problem.variance_groups]
+
+    @property
+    def standardised_residuals(self) -> FloatArray:
+        return self.residuals / self.scale
+
+    @property
+    def pseudo_r2(self) -> float:
+        """The squared correlation of fitted and observed values. For OLS it is R²."""
+        return squared_correlation(self.fitted, self.problem.y)
+
+    @property
+    def predicted_r2(self) -> float:
+        """The same for the prediction from the predictors alone."""
+        return squared_correlation(self.predicted, self.problem.y)
+
+    @property
+    def aic(self) -> float | None:
+        return self._criterion(2.0)
+
+    @property
+    def bic(self) -> float | None:
+        return self._criterion(math.log(self.problem.n))
+
+    def test(self, key: str) -> Hypothesis:
+        return {test.key: test for test in self.tests}[key]
+
+    def _criterion(self, penalty: float) -> float | None:
+        """Variances count as parameters, as in R."""
+        if self.log_likelihood is None:
+            return None
+        parameters = len(self.coefficients.terms) + len(self.variances)
+        return penalty * parameters - 2 * self.log_likelihood
+
+
+def squared_correlation(predicted: FloatArray, observed: FloatArray) -> float:
+    first, second = predicted - predicted.mean(), observed - observed.mean()
+    if first @ first <= 1e-18 * (second @ second):
+        return 0.0
+    return float((first @ second) ** 2 / (first @ first) / (second @ second))
+
+
+def term_coefficients(
+    problem: Problem,
+    model: Model,
+    estimates: Sequence[float] | FloatArray,
+    covariance: FloatArray,
+    df: int | None = None,
+) -> Coefficients:
+    """From coefficients of the design's basis, followed by ρ and λ as the model has them."""
+    spatial = (RHO,) * model.has_lag + (LAMBDA,) * model.has_error
+    to_terms = linalg.block_diag(problem.design.to_terms, np.eye(len(spatial)))
+    unknown = np.isnan(covariance)
+    converted = to_terms @ np.where(unknown, 0, covariance) @ to_terms.T
+    converted[unknown] = np.nan
+    return Coefficients((*problem.design.names, *spatial), to_terms @ estimates, converted, df)
+
+
+def reduced_form(problem: Problem, trend: FloatArray, rho: float) -> FloatArray:
+    """(I − ρW)⁻¹ Xβ."""
+    if rho == 0:
+        return trend
+    if not problem.lag_filter.contains(rho):
+        return np.full(problem.n, np.nan)
+    return problem.lag_filter.solve(rho, trend)
