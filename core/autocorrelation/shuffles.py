@@ -1,9 +1,16 @@
-"""Total permutation: deal all values out over the map anew, for the global tests."""
+"""Total permutation: deal all values out over the map anew, for the global tests.
+
+A shuffle costs more than the statistic does. So each of B shuffled maps is read through the same
+20 random relabellings, the first of each kind being the identity. As in `hubs`, all cells of that
+table are alike under the null hypothesis and any two are independent: the test is exact, and as
+precise as one with a fresh shuffle each time.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 from typing import Callable
 
 import numpy as np
@@ -15,7 +22,8 @@ from ..weights.matrix import Weights
 from .draws import canonical_order
 from .workers import run_jobs
 
-_JOB_LINKS = 1 << 22
+_RELABELLINGS = 20
+_JOB_TERMS = 1 << 26
 _JOB_SHUFFLES = 1000
 _FEWEST_THREADED_LINKS = 50_000
 _MOST_REFINEMENTS = 32
@@ -41,15 +49,30 @@ def shuffled_statistics(
     order = feature_order(values, weights)
     evaluate, ordered = measure(_folded(weights, order)), values[order]
 
-    def shuffle(batch: slice) -> FloatArray:
-        random = np.random.default_rng([seed, batch.start])
-        maps = (_shuffled(random, ordered) for _ in range(batch.start, batch.stop))
-        return np.array([evaluate(dealt) for dealt in maps])
+    random = np.random.default_rng(seed)
+    labels = [
+        np.arange(weights.n),
+        *(random.permutation(weights.n) for _ in range(_RELABELLINGS - 1)),
+    ]
+    every_cell = (permutations // _RELABELLINGS + 1) * _RELABELLINGS
+    cells = np.sort(random.choice(every_cell - 1, permutations, replace=False)) + 1
 
-    batches = blocks(permutations, min(_JOB_LINKS // weights.links, _JOB_SHUFFLES))
+    def evaluate_cells(some: IntArray) -> FloatArray:
+        found = []
+        for row, run in groupby(some.tolist(), lambda cell: cell // _RELABELLINGS):
+            dealt = ordered
+            if row:
+                dealt = ordered.take(
+                    np.random.default_rng([seed, row]).permutation(weights.n), axis=0
+                )
+            found += [evaluate(dealt.take(labels[cell % _RELABELLINGS], axis=0)) for cell in run]
+        return np.array(found)
+
+    terms = weights.links * values[0].size
+    batches = blocks(permutations, min(_JOB_TERMS // terms, _JOB_SHUFFLES))
     # Threads only get in each other's way on small arrays.
     threads = None if weights.links > _FEWEST_THREADED_LINKS else 1
-    null = run_jobs([partial(shuffle, batch) for batch in batches], progress, threads)
+    null = run_jobs([partial(evaluate_cells, cells[batch]) for batch in batches], progress, threads)
     return np.vstack([evaluate(ordered), *null])
 
 
@@ -60,12 +83,6 @@ def _folded(weights: Weights, order: IntArray) -> sparse.coo_matrix:
     ends = np.minimum(first, second), np.maximum(first, second)
     # A flat list of pairs multiplies faster than short rows of uneven length.
     return sparse.csr_matrix((weights.matrix.data, ends), weights.matrix.shape).tocoo()
-
-
-def _shuffled(random: np.random.Generator, values: FloatArray) -> FloatArray:
-    if values.ndim == 1:
-        return random.permutation(values)
-    return values.take(random.permutation(len(values)), axis=0)
 
 
 def feature_order(values: FloatArray, weights: Weights) -> IntArray:

@@ -168,3 +168,16 @@ def test_a_hub_has_the_right_size():
     )
     tails = np.array([result.smaller_tail[0] for result in runs])
     assert np.mean(tails <= 0.05) == pytest.approx(0.1, abs=0.045)
+
+
+def test_global_p_values_are_as_precise_as_independent_draws_would_be():
+    values, weights, _ = made_up(1, tied=False, equal=True)
+    p = np.array(
+        [
+            moran_test(values, weights, permutations=110, seed=seed, tails="smaller").p
+            for seed in range(400)
+        ]
+    )
+    share = (p.mean() * 111 - 1) / 110
+    assert 0.05 < share < 0.4
+    assert p.var() == pytest.approx(110 * share * (1 - share) / 111**2, rel=0.2)
