@@ -42,6 +42,11 @@ class Sample:
     def layer_size(self) -> int:
         return len(self.is_missing)
 
+    def label(self, position: int) -> str:
+        """The id of a feature of the sample, or else its row number in the layer."""
+        ids = self.weights.ids
+        return ids[position] if ids else str(self.rows[position] + 1)
+
     def take(self, variable: Variable) -> Variable:
         return variable.take(self.rows)
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from qgis.core import QgsExpression, QgsFeatureRequest
+from qgis.core import QgsExpression, QgsFeature, QgsFeatureRequest
 
 from ...core.arrays import BoolArray
 from ...core.columns import Variable, predictor_variable
@@ -22,10 +23,19 @@ if TYPE_CHECKING:
 _ONE_EXPRESSION = re.compile(r"""(?:'(?:\\.|[^'\\])*'|"[^"]*"|/\*.*?\*/|--[^\n]*|[^;])+""", re.S)
 
 
-def expression_variables(run: Run, source: Source) -> list[Variable]:
-    """The predictors in EXPRESSIONS, each named by its own text."""
-    texts = (text.strip() for text in _ONE_EXPRESSION.findall(run.text("EXPRESSIONS")))
-    return [predictor_variable(text, evaluate(run, source, text)) for text in texts if text]
+def expression_texts(run: Run) -> list[str]:
+    return list(filter(None, map(str.strip, _ONE_EXPRESSION.findall(run.text("EXPRESSIONS")))))
+
+
+def expression_variables(
+    run: Run, source: Source, replaced: Variable | None = None
+) -> list[Variable]:
+    """The predictors in EXPRESSIONS, each named by its own text.
+
+    With `replaced`, the field of that name is taken to hold those values.
+    """
+    texts = expression_texts(run)
+    return [predictor_variable(text, evaluate(run, source, text, replaced)) for text in texts]
 
 
 def matching(run: Run, source: Source, text: str) -> BoolArray:
@@ -33,7 +43,7 @@ def matching(run: Run, source: Source, text: str) -> BoolArray:
     return np.array([bool(value) for value in evaluate(run, source, text)])
 
 
-def evaluate(run: Run, source: Source, text: str) -> list[Any]:
+def evaluate(run: Run, source: Source, text: str, replaced: Variable | None = None) -> list[Any]:
     expression = QgsExpression(text)
     if expression.hasParserError():
         reason = " ".join(expression.parserErrorString().split())
@@ -49,9 +59,9 @@ def evaluate(run: Run, source: Source, text: str) -> list[Any]:
     context.setFields(source.fields)
     expression.prepare(context)
     values, failed, reason = [], [], ""
-    for row, feature in enumerate(source.features):
+    for row, feature in enumerate(_features(source, replaced)):
         if row % BATCH == 0:
-            run.progress_between(0, 0)(0)
+            run.check_cancelled()
         context.setFeature(feature)
         values.append(expression.evaluate(context))
         if expression.hasEvalError():
@@ -63,3 +73,15 @@ def evaluate(run: Run, source: Source, text: str) -> list[Any]:
             f"({feature_names(np.array(failed), None)}): {reason}. Correct it, or those features."
         )
     return python_values(values)
+
+
+def _features(source: Source, replaced: Variable | None) -> Iterator[QgsFeature]:
+    if replaced is None:
+        yield from source.features
+        return
+    original = source.numbers(replaced.name).values
+    for feature, old, new in zip(source.features, original.tolist(), replaced.values.tolist()):
+        copy = QgsFeature(feature)
+        if abs(new - old) > 0:
+            copy.setAttribute(replaced.name, new)
+        yield copy

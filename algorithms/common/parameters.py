@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterExpression,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -89,6 +90,10 @@ def switch(name: str, label: str, *, default: bool = False) -> Any:
 
 def text(name: str, label: str, default: str | None = None) -> Any:
     return QgsProcessingParameterString(name, tr(label), default, optional=True)
+
+
+def expression(name: str, label: str) -> Any:
+    return QgsProcessingParameterExpression(name, tr(label), None, "INPUT", True)
 
 
 def weights_filter() -> str:

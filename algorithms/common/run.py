@@ -43,9 +43,12 @@ class Run:
     def progress_between(self, start: float, stop: float) -> Progress:
         return portion(self._advance, start, stop)
 
-    def _advance(self, share: float) -> None:
+    def check_cancelled(self) -> None:
         if self.feedback.isCanceled():
             raise Cancelled
+
+    def _advance(self, share: float) -> None:
+        self.check_cancelled()
         if int(100 * share) > self._percent:
             self._percent = int(100 * share)
             self.feedback.setProgress(self._percent)
@@ -57,9 +60,16 @@ class Run:
                 self.warnings.append(warning)
                 self.feedback.pushWarning(warning)
 
+    def offers(self, name: str) -> bool:
+        """Whether the algorithm has such a parameter."""
+        return self.algorithm.parameterDefinition(name) is not None
+
+    def returns(self, name: str) -> bool:
+        return name in self.algorithm.NUMBERS or name in self.algorithm.TEXTS
+
     def has(self, name: str) -> bool:
         """Whether an optional parameter or output was given."""
-        value = self.parameters.get(name)
+        value = self.parameters.get(name) if self.offers(name) else None
         is_null = getattr(value, "isNull", lambda: False)
         return not (value is None or (isinstance(value, (str, list)) and not value) or is_null())
 

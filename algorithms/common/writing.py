@@ -58,7 +58,7 @@ def write_layer(
         fields = QgsFields()
         wkb_type = compat.NO_GEOMETRY if layer.geometries is None else layer.wkb_type
         crs = layer.crs or QgsCoordinateReferenceSystem()
-    names = _free_names([field.name for field in layer.fields], fields.names())
+    names = free_names([field.name for field in layer.fields], fields.names())
     for field, free in zip(layer.fields, names):
         fields.append(compat.new_field(free, field.kind))
     renamed = [
@@ -90,7 +90,7 @@ def write_layer(
     return layer_id, _look(layer, names)
 
 
-def _free_names(wanted: Sequence[str], existing: Sequence[str]) -> list[str]:
+def free_names(wanted: Sequence[str], existing: Sequence[str]) -> list[str]:
     # A shapefile ignores case, and cuts the user's longer names too.
     taken = {form.casefold() for name in existing for form in (name, name[:_LONGEST_NAME])}
     names = []
@@ -114,9 +114,9 @@ def _layer_options(layer: ResultLayer | NewLayer, fields: QgsFields, destination
         values = layer.source.column("fid")
         in_order = set(map(type, values)) == {int} and (np.diff([0, *values]) > 0).all()
         if not in_order:
-            options.append(f"FID={_free_names(['fid'], fields.names())[0]}")
+            options.append(f"FID={free_names(['fid'], fields.names())[0]}")
     if "geom" in (name.casefold() for name in fields.names()):
-        options.append(f"GEOMETRY_NAME={_free_names(['geom'], fields.names())[0]}")
+        options.append(f"GEOMETRY_NAME={free_names(['geom'], fields.names())[0]}")
     return options
 
 

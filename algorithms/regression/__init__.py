@@ -1,3 +1,17 @@
-"""The toolbox group."""
+"""The toolbox group for regression."""
 
-ALGORITHMS: list[type] = []
+from .combined_model import CombinedModel
+from .error_model import ErrorModel
+from .lag_model import LagModel
+from .ols_diagnostics import OlsDiagnostics
+from .regimes import Regimes
+from .scenario import Scenario
+
+ALGORITHMS = [
+    OlsDiagnostics,
+    LagModel,
+    ErrorModel,
+    CombinedModel,
+    Regimes,
+    Scenario,
+]

@@ -1,3 +1,5 @@
-"""The toolbox group."""
+"""The toolbox group for a first analysis."""
 
-ALGORITHMS: list[type] = []
+from .analyze import Analyze
+
+ALGORITHMS = [Analyze]

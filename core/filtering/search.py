@@ -37,7 +37,7 @@ FindPeaks = Callable[[Sequence[LogDeterminant]], Sequence[Peak]]
 def local_maxima(slope: Callable[[float], float], low: float, high: float) -> list[float]:
     """Where a function with this slope peaks, the ends included. Roots are sharper than maxima."""
     grid = [float(point) for point in low + (high - low) * _GRID]
-    rising = [slope(point) > 0 for point in grid]
+    rising = [bool(slope(point) > 0) for point in grid]
     inner = [
         float(brentq(slope, grid[at], grid[at + 1], xtol=1e-14 * (high - low)))
         for at in range(len(grid) - 1)

@@ -72,6 +72,15 @@ class Design:
         """Belsley's measure of collinearity: columns scaled to unit length, not centred."""
         return float(np.linalg.cond(self._decomposition[1]))
 
+    @property
+    def parts(self) -> dict[str, list[str]]:
+        """For each term that is split by regime or drifts, the names of its parts."""
+        parts: dict[str, list[str]] = {}
+        for term in self.terms:
+            if term.part_of is not None:
+                parts.setdefault(term.part_of, []).append(term.name)
+        return parts
+
     def extended(self, columns: FloatArray, terms: Sequence[Term]) -> Design:
         check_size(len(self.matrix), self.k + len(terms))
         matrix = np.asfortranarray(np.hstack([self.matrix, columns]))
@@ -113,7 +122,7 @@ def build_design(predictors: Sequence[Variable], n: int) -> Design:
     columns, terms, references = [np.ones(n)], [Term(INTERCEPT, INTERCEPT)], []
     for variable in predictors:
         name, levels = variable.name, variable.levels
-        source = f"{name} (field)" if name in (INTERCEPT, RHO, LAMBDA) else name
+        source = term_name(name)
         if levels is None:
             columns.append(variable.values)
             terms.append(Term(source, source))
@@ -127,6 +136,11 @@ def build_design(predictors: Sequence[Variable], n: int) -> Design:
         columns += [variable.values == code for code in range(1, len(levels))]
         terms += [Term(f"{name}={level}", source) for level in levels[1:]]
     return Design(np.array(columns, dtype=float).T, with_unique_names(terms), tuple(references))
+
+
+def term_name(predictor: str) -> str:
+    """The predictor's own name, unless the model has a term of that name."""
+    return f"{predictor} (field)" if predictor in (INTERCEPT, RHO, LAMBDA) else predictor
 
 
 def with_lags(design: Design, weights: Weights) -> Design:

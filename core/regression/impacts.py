@@ -29,8 +29,13 @@ class Impacts:
 
 
 def impacts(fit: Fit, progress: Progress = silent) -> Impacts | None:
-    """None where the coefficients are the effects, or where ρ is outside its range."""
+    """None where the coefficients are the effects, or where ρ is outside its range.
+
+    Also None if lagged predictors vary by regime: an effect then has two regimes, not one.
+    """
     problem = fit.problem
+    if any(term.lag_of and term.regime is not None for term in problem.design.terms):
+        return None
     return average_impacts(
         fit.coefficients, problem.design.terms, problem.lag_filter, problem.regime_codes, progress
     )
@@ -45,7 +50,9 @@ def average_impacts(
 ) -> Impacts | None:
     """A term that belongs to a regime is averaged over changes made within that regime."""
     lag_of = {term.lag_of: term.name for term in terms if term.lag_of}
-    own = [term for term in terms if term.variable != INTERCEPT and not term.lag_of]
+    slopes = [term for term in terms if term.variable != INTERCEPT and not term.lag_of]
+    # A coefficient that drifts has its impacts at the mean location, where its parts are zero.
+    own = [term for term in slopes if term.part_of is None or term.regime is not None]
     rho = coefficients[RHO] if RHO in coefficients else None
     if not own or (not lag_of if rho is None else not spatial.contains(rho)):
         return None
@@ -60,14 +67,14 @@ def average_impacts(
     estimates = np.zeros((2, len(own)))
     gradients = np.zeros((2, len(own), len(coefficients.terms)))
     for row, term in enumerate(own):
-        factors, slopes = multipliers[term.regime]
+        factors, growth = multipliers[term.regime]
         for power, name in enumerate((term.name, lag_of.get(term.name))):
             if name is not None:
                 estimates[:, row] += coefficients[name] * factors[:, power]
                 gradients[:, row, coefficients.terms.index(name)] = factors[:, power]
                 if rho is not None:
                     at = coefficients.terms.index(RHO)
-                    gradients[:, row, at] += coefficients[name] * slopes[:, power]
+                    gradients[:, row, at] += coefficients[name] * growth[:, power]
 
     def effect(mix: tuple[int, int]) -> Coefficients:
         covariance = coefficients.covariance_of(np.tensordot(mix, gradients, 1))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,14 @@ class Hypothesis:
     statistic: float
     df: tuple[int, ...]
     p: float
+
+
+@dataclass(frozen=True)
+class StabilityTests:
+    """Tests that coefficients are the same everywhere: F after OLS, otherwise Wald."""
+
+    overall: Hypothesis
+    by_term: dict[str, Hypothesis]
 
 
 def chi_squared(key: str, name: str, statistic: float, df: int) -> Hypothesis:
@@ -71,11 +79,13 @@ class Coefficients:
         below = -np.abs(self.statistics)
         return 2 * (special.ndtr(below) if self.df is None else special.stdtr(self.df, below))
 
+    def critical_value(self, level: float = 0.95) -> float:
+        tail = (1 + level) / 2
+        return float(special.ndtri(tail) if self.df is None else special.stdtrit(self.df, tail))
+
     def margins(self, level: float = 0.95) -> FloatArray:
         """Half the width of each confidence interval."""
-        tail = (1 + level) / 2
-        critical = special.ndtri(tail) if self.df is None else special.stdtrit(self.df, tail)
-        return critical * self.std_errors
+        return self.critical_value(level) * self.std_errors
 
     def selector(self, terms: Sequence[str]) -> FloatArray:
         """The rows of the identity matrix that pick these terms."""
@@ -99,6 +109,12 @@ class Coefficients:
             return chi_squared(key, name, statistic, count)
         p = float(special.fdtrc(count, self.df, statistic / count))
         return Hypothesis(key, name, statistic / count, (count, self.df), p)
+
+    def stability(self, contrasts: Mapping[str, FloatArray]) -> StabilityTests:
+        """Test each term's `contrasts`, and all of them together."""
+        overall = self.wald("all", "All coefficients", np.vstack(list(contrasts.values())))
+        by_term = {term: self.wald(term, term, rows) for term, rows in contrasts.items()}
+        return StabilityTests(overall, by_term)
 
 
 def solve_or_nan(matrix: FloatArray, values: FloatArray) -> FloatArray:

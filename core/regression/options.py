@@ -42,3 +42,16 @@ class Expansion(Enum):
     NONE = "none"
     LINEAR = "linear"
     QUADRATIC = "quadratic"
+
+
+class RegimeModel(Enum):
+    OLS = "ols"
+    LAG = "lag"
+    ERROR = "error"
+
+
+class ScenarioModel(Enum):
+    LAG = "lag"
+    COMBINED = "combined"
+    OLS = "ols"
+    ERROR = "error"

@@ -46,6 +46,14 @@ class Shown(NamedTuple):
     text: str
 
 
+def _text(cell: Any, kind: Kind) -> str:
+    return cell.text if isinstance(cell, Shown) else kind.show(cell)
+
+
+def _raw(cell: Any) -> Any:
+    return cell.value if isinstance(cell, Shown) else cell
+
+
 @dataclass(frozen=True)
 class Table:
     """In JSON: a list of objects under `key`."""
@@ -57,18 +65,11 @@ class Table:
     note: str = ""
 
     def texts(self) -> list[list[str]]:
-        return [
-            [
-                cell.text if isinstance(cell, Shown) else column.kind.show(cell)
-                for column, cell in zip(self.columns, row)
-            ]
-            for row in self.rows
-        ]
+        kinds = [column.kind for column in self.columns]
+        return [list(map(_text, row, kinds)) for row in self.rows]
 
     def values(self) -> list[list[Any]]:
-        return [
-            [cell.value if isinstance(cell, Shown) else cell for cell in row] for row in self.rows
-        ]
+        return [list(map(_raw, row)) for row in self.rows]
 
 
 class Fact(NamedTuple):
@@ -76,6 +77,14 @@ class Fact(NamedTuple):
     label: str
     value: Any
     kind: Kind = Kind.NUMBER
+
+    @property
+    def text(self) -> str:
+        return _text(self.value, self.kind)
+
+    @property
+    def raw(self) -> Any:
+        return _raw(self.value)
 
 
 @dataclass(frozen=True)

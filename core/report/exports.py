@@ -44,7 +44,7 @@ def render_json(report: Report, provenance: Provenance) -> str:
         if block.key in results:
             raise KeyError(f"Two parts of the report share the key {block.key}.")
         if isinstance(block, Facts):
-            results[block.key] = {fact.key: fact.value for fact in block.facts}
+            results[block.key] = {fact.key: fact.raw for fact in block.facts}
         else:
             keys = [column.key for column in block.columns]
             results[block.key] = [dict(zip(keys, row)) for row in block.values()]

@@ -95,6 +95,15 @@ def diverging_legend(name: str, field: str, values: FloatArray, centre: float = 
     return Ranges(name, field, [centre + step * side for side in (-5, -3, -1, 1, 3, 5)], DIVERGING)
 
 
+def effect_legend(name: str, field: str, values: FloatArray) -> Ranges:
+    """For effects that fade with distance: each class is a tenth of the one before."""
+    top = 10.0 ** np.floor(np.log10((np.nanmax(np.abs(values)) or 1.0) / 2))
+    steps = [top / 100, top / 10, top]
+    rises, falls = bool(np.nanmax(values) > steps[0]), bool(np.nanmin(values) <= -steps[0])
+    breaks = [-step for step in reversed(steps)] * falls + steps * (rises or not falls)
+    return Ranges(name, field, breaks, DIVERGING[0 if falls else 3 :][: len(breaks) + 1])
+
+
 def quantile_legend(name: str, field: str, values: FloatArray) -> Ranges:
     """Up to five classes of about equal count, from light to dark."""
     quantiles = np.nanquantile(values, (0.2, 0.4, 0.6, 0.8))

@@ -1,0 +1,47 @@
+"""What the algorithms that fit one kind of model have in common."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...core.regression.options import Model
+from ..common import parameters as define
+from ..common.base import REGRESSION, SpilloverAlgorithm
+from ..common.outcome import Outcome
+from . import model_parameters as model
+
+if TYPE_CHECKING:
+    from ..common.run import Run
+
+RHO = {"RHO": "Spatial lag parameter, rho"}
+LAMBDA = {"LAMBDA": "Spatial error parameter, lambda"}
+LIKELIHOOD = {"LOG_LIKELIHOOD": "Log-likelihood", "AIC": "Akaike's information criterion"}
+RECOMMENDED = {"RECOMMENDED": "Recommended model: ols, lag or error"}
+
+
+class ModelAlgorithm(SpilloverAlgorithm):
+    GROUP = REGRESSION
+    MODEL: Model
+
+    def parameters(self) -> list[Any]:
+        is_ols = self.MODEL is Model.OLS
+        return [
+            *model.variables(),
+            define.weights_file(),
+            *([] if is_ols else [model.estimator()]),
+            model.robust(),
+            model.lagged_predictors(),
+            define.alpha() if is_ols else define.advanced(define.alpha()),
+            model.categorical(),
+            *([model.instruments()] if self.MODEL.has_lag else []),
+            *([model.error_weights()] if self.MODEL is Model.COMBINED else []),
+            model.expansion(),
+            *define.sample_parameters(),
+            *model.outputs(),
+        ]
+
+    def compute(self, run: Run) -> Outcome:
+        from .model_inputs import read_model
+        from .model_outputs import model_outcome
+
+        return model_outcome(run, read_model(run), self.MODEL)

@@ -1,0 +1,67 @@
+"""Reading a model from the shared parameters. Import it only while running."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...core.arrays import FloatArray
+from ...core.columns import Variable
+from ...core.progress import Progress
+from ...core.regression.expansion import expand, location_variables, polynomial_terms
+from ...core.regression.models import fit_model, pose
+from ...core.regression.options import Estimator, Expansion, Instruments, Model
+from ...core.regression.problem import Problem
+from ...core.regression.result import Fit
+from ...core.sample import Sample
+from ..common.expressions import expression_variables
+from ..common.run import Run
+
+
+@dataclass(frozen=True, eq=False)
+class ModelInputs:
+    sample: Sample
+    problem: Problem
+    polynomial: dict[str, FloatArray] | None
+    """The spatial expansion's terms, if there is one."""
+
+
+def read_variables(run: Run) -> tuple[Variable, list[Variable]]:
+    """DEPENDENT, and the predictors from PREDICTORS, CATEGORICAL and EXPRESSIONS."""
+    source = run.source()
+    dependent = source.numbers(run.text("DEPENDENT"))
+    codes = list(map(source.field_name, run.field_names("CATEGORICAL")))
+    names = dict.fromkeys([*map(source.field_name, run.field_names("PREDICTORS")), *codes])
+    predictors = [source.predictor(name, categorical=name in codes) for name in names]
+    return dependent, predictors + expression_variables(run, source)
+
+
+def read_model(run: Run, also_needed: Sequence[Variable] = ()) -> ModelInputs:
+    """Features that lack a value of `also_needed` count as missing too."""
+    dependent, predictors = read_variables(run)
+    expansion = run.choice("EXPANSION", Expansion) if run.offers("EXPANSION") else Expansion.NONE
+    location = [] if expansion is Expansion.NONE else location_variables(run.source().shapes)
+    sample = run.sample([dependent, *predictors, *also_needed, *location])
+    second = run.weights("ERROR_WEIGHTS") if run.has("ERROR_WEIGHTS") else None
+    run.warn(*(second.warnings if second else ()))
+    lagged = run.switch("LAGGED_PREDICTORS")
+    problem = pose(sample, dependent, predictors, lagged_predictors=lagged, error_weights=second)
+    if not location:
+        return ModelInputs(sample, problem, None)
+    east, north = map(sample.values, location)
+    polynomial = polynomial_terms(east, north, expansion)
+    return ModelInputs(sample, expand(problem, polynomial), polynomial)
+
+
+def fit_as_asked(run: Run, problem: Problem, model: Model, progress: Progress) -> Fit:
+    """By ESTIMATOR, ROBUST and INSTRUMENTS."""
+    return fit_model(
+        problem,
+        model,
+        run.choice("ESTIMATOR", Estimator) if model is not Model.OLS else Estimator.LIKELIHOOD,
+        robust=run.switch("ROBUST"),
+        instruments=run.choice("INSTRUMENTS", Instruments)
+        if model.has_lag
+        else Instruments.SECOND_ORDER,
+        progress=progress,
+    )

@@ -1,0 +1,106 @@
+"""The whole workflow in one run."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...core.options import LOCAL_MORAN_PERMUTATIONS
+from ...core.regression.options import Estimation
+from ..common import parameters as define
+from ..common.base import START, SpilloverAlgorithm
+from ..common.outcome import Outcome, ResultLayer
+from ..regression import model_parameters as model
+
+if TYPE_CHECKING:
+    from ..common.run import Run
+
+
+class Analyze(SpilloverAlgorithm):
+    ID = "analyze"
+    TITLE = "Analyze spatial dependence"
+    GROUP = START
+    TAGS = "analyse, start, moran, lisa, cluster, hot spot, regression, diagnostics, lag, error"
+    HELP = (
+        "Asks whether neighbours resemble each other, where, and why, and answers in one report.",
+        "Choose a layer and the variable to explain. You get a test of clustering (Moran's I) and "
+        "a map: red features are high among high neighbours, blue ones low among low, and the "
+        "pale ones stand out from their neighbours.",
+        "Add predictors to ask why. It then fits an ordinary regression, tests its residuals, "
+        "picks the model that those tests point to, and reports that model's effects. Its "
+        "residuals are a further style of the layer.",
+        "Polygons that touch are neighbours; points and lines get their 8 nearest. For other "
+        "definitions, make a weights file with an algorithm in the Weights group.",
+    )
+    NUMBERS = {"MORAN_I": "Moran's I of the dependent variable"}
+    TEXTS = {
+        "MODEL": "Chosen model: ols, lag or error",
+        "ESTIMATOR": "Its estimator: ols, ml, 2sls or gmm",
+    }
+
+    def parameters(self) -> list[Any]:
+        estimation = {
+            Estimation.BY_DIAGNOSTICS: "As the diagnostics suggest",
+            Estimation.LIKELIHOOD: "Maximum likelihood",
+            Estimation.MOMENTS: "Instruments or moments, with robust standard errors",
+        }
+        regimes = define.field(
+            "REGIME_FIELD", "Regimes, if coefficients differ by region", optional=True
+        )
+        return [
+            *model.variables(),
+            define.weights_file(),
+            define.advanced(regimes),
+            model.categorical(),
+            define.advanced(define.choice("ESTIMATION", "Estimator", estimation)),
+            define.advanced(define.alpha()),
+            define.advanced(define.correction()),
+            *define.permutation_parameters(LOCAL_MORAN_PERMUTATIONS),
+            *define.sample_parameters(),
+            *model.outputs("Clusters and residuals"),
+        ]
+
+    def compute(self, run: Run) -> Outcome:
+        from ...core.analysis import run_analysis
+        from ...core.autocorrelation.local import LocalSettings
+        from ...core.regression.regimes import as_regimes
+        from ...core.report.analysis import analysis_report
+        from ...core.report.regression.sections import RESIDUAL_LEGEND
+        from ...core.report.regression.tables import fit_coefficient_table
+        from ..autocorrelation.local_layer import local_fields, local_legends
+        from ..regression.model_inputs import read_variables
+        from ..regression.model_outputs import comparison_files, fit_fields
+
+        source = run.source()
+        dependent, predictors = read_variables(run)
+        regimes = None
+        if run.has("REGIME_FIELD"):
+            regimes = as_regimes(source.categories(run.text("REGIME_FIELD")))
+        sample = run.sample([dependent, *predictors, *filter(None, [regimes])])
+        analysis = run_analysis(
+            sample,
+            dependent,
+            predictors,
+            LocalSettings(**run.local_options()),
+            regimes=regimes,
+            estimation=run.choice("ESTIMATION", Estimation),
+            progress=run.progress,
+        )
+
+        report = analysis_report(analysis, source.shapes)
+        name = f"LISA of {dependent.name}"
+        fields, legends = local_fields(analysis.lisa, sample), local_legends(analysis.lisa)
+        values = {"MORAN_I": analysis.moran.statistic, "MODEL": None, "ESTIMATOR": None}
+        if analysis.models is None:
+            return Outcome(
+                report, {"OUTPUT": ResultLayer(name, source, fields, legends)}, values=values
+            )
+        fit = analysis.models.chosen
+        layer = ResultLayer(
+            name, source, fields + fit_fields(fit, sample), [*legends, RESIDUAL_LEGEND]
+        )
+        return Outcome(
+            report,
+            {"OUTPUT": layer, "OUTPUT_TABLE": fit_coefficient_table(fit)},
+            comparison_files(list(analysis.models.fits.values()), fit),
+            {**values, "MODEL": fit.model.value, "ESTIMATOR": fit.method.value},
+        )

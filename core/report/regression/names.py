@@ -1,0 +1,57 @@
+"""What models and estimators are called."""
+
+from __future__ import annotations
+
+from ...regression.options import Instruments, Model
+from ...regression.result import Fit, Method
+
+_MODELS = {
+    Model.OLS: ("OLS model", "SLX model"),
+    Model.LAG: ("spatial lag model", "spatial Durbin model"),
+    Model.ERROR: ("spatial error model", "spatial Durbin error model"),
+    Model.COMBINED: ("combined lag and error model", "general nesting model"),
+}
+_HEADINGS = {
+    Model.OLS: ("OLS", "SLX"),
+    Model.LAG: ("Lag", "Durbin"),
+    Model.ERROR: ("Error", "Durbin error"),
+    Model.COMBINED: ("Lag and error", "General nesting"),
+}
+_METHODS = {
+    Method.OLS: ("ordinary least squares", ""),
+    Method.LIKELIHOOD: ("maximum likelihood", "ML"),
+    Method.TWO_STAGE: ("spatial two-stage least squares", "2SLS"),
+    Method.MOMENTS: ("generalised moments", "GMM"),
+    Method.GS2SLS: ("generalised spatial two-stage least squares", "GS2SLS"),
+}
+INSTRUMENTS = {
+    Instruments.SECOND_ORDER: "the first and second spatial lags of the predictors",
+    Instruments.FIRST_ORDER: "the spatial lags of the predictors",
+    Instruments.FITTED: "the spatial lag of the OLS fitted values",
+}
+
+
+def has_lagged_predictors(fit: Fit) -> bool:
+    return any(term.lag_of for term in fit.problem.design.terms)
+
+
+def model_name(fit: Fit) -> str:
+    return _MODELS[fit.model][has_lagged_predictors(fit)]
+
+
+def method_name(fit: Fit) -> str:
+    if fit.method is Method.OLS and fit.problem.groupwise_variance:
+        return "feasible weighted least squares"
+    return _METHODS[fit.method][0]
+
+
+def heading(fit: Fit) -> str:
+    """Such as 'Lag (ML)'."""
+    model, method = _HEADINGS[fit.model][has_lagged_predictors(fit)], _METHODS[fit.method][1]
+    if fit.method is Method.OLS and fit.problem.groupwise_variance:
+        method = "weighted"
+    return f"{model} ({method})" if method else model
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,152 @@
+"""The sections that regression reports are made of."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...geometry.shapes import Shapes
+from ...regression.diagnostics import Diagnostics
+from ...regression.expansion import Drift
+from ...regression.impacts import Impacts
+from ...regression.inference import StabilityTests
+from ...regression.options import Model
+from ...regression.regimes import chow_tests
+from ...regression.result import Fit, Method
+from ...sample import Sample
+from ..autocorrelation.plots import moran_scatterplot
+from ..document import Block, Fact, Facts, Section, Table
+from ..legends import z_score_legend
+from ..maps import map_figures
+from .comparison import comparison_table
+from .names import capitalised, has_lagged_predictors, heading, model_name
+from .plots import coefficient_plots, density_plot, quantile_plot
+from .tables import fit_coefficient_table, fit_facts, hypothesis_table, impact_table, regime_table
+
+RESIDUAL_LEGEND = z_score_legend("Standardised residual", "resid_std")
+_PARAMETERS = {
+    Model.OLS: "",
+    Model.LAG: "rho measures how strongly a feature's outcome follows its neighbours' outcomes.",
+    Model.ERROR: "lambda measures how strongly the unexplained parts of neighbours go together.",
+    Model.COMBINED: "rho measures how strongly a feature's outcome follows its neighbours' "
+    "outcomes, and lambda how strongly their unexplained parts go together.",
+}
+LAG_IMPACTS = (
+    "In a model with a lag, a coefficient is not the predictor's effect. A change at one feature "
+    "moves its outcome, which moves its neighbours' outcomes, which feed back. The direct impact "
+    "is the mean effect on the feature itself, feedback included. The indirect impact, or "
+    "spillover, is the sum of the effects on all other features. Report these, not the coefficient."
+)
+_LOCAL_IMPACTS = (
+    "With lagged predictors, a change at one feature also reaches its neighbours. The direct "
+    "impact is the effect on the feature itself, and the indirect impact is the sum of the "
+    "effects on the others."
+)
+
+
+def side_by_side(fits: Sequence[Fit], main: Fit) -> Table:
+    return comparison_table(fits, (main, chow_tests(main)) if main.problem.regimes else None)
+
+
+def comparison_section(fits: Sequence[Fit], main: Fit) -> Section:
+    blocks: list[Block] = [side_by_side(fits, main)]
+    if sum(fit.aic is not None for fit in fits) > 1:
+        blocks.append("A lower AIC means a better fit. Pseudo-R² cannot rank these models.")
+    plotted = [main] if main.problem.regimes else fits
+    title = "The models side by side" if len(fits) > 1 else "Estimates by regime"
+    return Section(title, [*blocks, *coefficient_plots(plotted)])
+
+
+def estimates_section(fit: Fit) -> Section:
+    blocks: list[Block] = [_PARAMETERS[fit.model]] if fit.model is not Model.OLS else []
+    blocks += [fit_coefficient_table(fit), fit_facts(fit)]
+    if fit.method is not Method.OLS:
+        blocks.append("Pseudo-R² is the squared correlation of fitted and observed values.")
+    if fit.tests:
+        blocks.append(hypothesis_table("model_tests", "Tests", fit.tests))
+    return Section(capitalised(model_name(fit)), blocks)
+
+
+def impact_sections(fit: Fit, impacts: Impacts | None) -> list[Section]:
+    terms = fit.problem.design.terms
+    if impacts is None:
+        if not (fit.problem.regimes and has_lagged_predictors(fit)):
+            return []
+        return [Section("Impacts", ["There are none where lagged predictors vary by regime."])]
+    text = LAG_IMPACTS if fit.model.has_lag else _LOCAL_IMPACTS
+    if fit.problem.regimes:
+        text += " A regime's impacts are those of a change at a feature in that regime."
+    elif any(term.part_of for term in terms):
+        text += " These impacts use the coefficients at the mean location."
+    return [Section("Impacts", [text, impact_table(impacts)])]
+
+
+def diagnostics_section(diagnostics: Diagnostics, estimator_reason: str = "") -> Section:
+    moran, decision = diagnostics.moran, diagnostics.decision
+    facts = [
+        Fact("residual_moran_i", "Moran's I of the residuals", moran.statistic),
+        Fact("residual_moran_expected", "Its expected value", moran.expected),
+        Fact("residual_moran_variance", "Its variance", moran.variance),
+        Fact("condition_number", "Condition number", diagnostics.condition_number),
+    ]
+    spatial_note = (
+        "Moran's I and Kelejian–Robinson find dependence of any kind. The LM tests tell which "
+        "kind: each robust test allows for the other kind being present."
+    )
+    variance_note = (
+        "GeoDa and spreg test on the squared predictors, and R on the predictors. The choice of "
+        "estimator uses Jarque–Bera and the first Koenker–Bassett test."
+    )
+    blocks: list[Block] = [
+        hypothesis_table(
+            "spatial_tests", "Spatial dependence", diagnostics.spatial_tests, spatial_note
+        ),
+        " ".join(decision.reasons),
+        hypothesis_table(
+            "residual_tests", "Other assumptions", diagnostics.residual_tests, variance_note
+        ),
+        estimator_reason or decision.estimator_reason,
+        Facts("diagnostics", "", facts),
+        diagnostics.collinearity_note,
+    ]
+    return Section("Diagnostics of the OLS residuals", blocks)
+
+
+def chow_section(fits: Sequence[Fit]) -> Section:
+    blocks: list[Block] = [
+        "A Chow test asks whether coefficients are equal in all regimes. Spatial dependence makes "
+        "the OLS test reject too often, so rely on a spatial model's test if there is any.",
+        regime_table(fits[-1]),
+    ]
+    blocks += [
+        _stability_table(f"chow_{fit.model.value}", f"Chow tests: {heading(fit)}", chow_tests(fit))
+        for fit in fits
+    ]
+    return Section("Do the regimes differ?", blocks)
+
+
+def drift_section(drift: Drift) -> Section:
+    blocks: list[Block] = [
+        "Each coefficient is a polynomial in the standardised coordinates, east and north. A "
+        "term with no coordinate in its name is the coefficient at the mean location. The output "
+        "layer has each coefficient at each feature.",
+        _stability_table("expansion_tests", "Tests of no drift", drift.tests),
+    ]
+    return Section("Do the coefficients drift?", blocks)
+
+
+def residual_section(fit: Fit, sample: Sample, shapes: Shapes | None) -> Section:
+    standardised = fit.standardised_residuals
+    caption = "Residuals: red where the model predicts too little, and blue where too much."
+    blocks: list[Block] = [
+        f"If the {model_name(fit)} suits the data, its residuals have no spatial pattern, and "
+        "the line in their Moran scatterplot is about flat.",
+        *map_figures(caption, shapes, RESIDUAL_LEGEND, sample.scatter(standardised)),
+        moran_scatterplot(standardised, sample.weights, "the residuals"),
+        quantile_plot(standardised),
+        density_plot(standardised),
+    ]
+    return Section("Residuals", blocks)
+
+
+def _stability_table(key: str, caption: str, tests: StabilityTests) -> Table:
+    return hypothesis_table(key, caption, [tests.overall, *tests.by_term.values()])
