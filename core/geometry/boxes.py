@@ -43,11 +43,15 @@ def may_overlap(boxes: FloatArray, others: FloatArray) -> BoolArray:
 
 
 class BoxTree:
-    """Boxes are rows of xmin, ymin, xmax, ymax. Rows of NaN match nothing."""
+    """Boxes are rows of xmin, ymin, xmax, ymax. Rows of NaN match nothing.
 
-    def __init__(self, boxes: FloatArray) -> None:
-        present = np.flatnonzero(~np.isnan(boxes[:, 0]))
-        self._order = present[_z_order(boxes[present, :2] + boxes[present, 2:])]
+    Set `in_order` if boxes that follow each other are already close together.
+    """
+
+    def __init__(self, boxes: FloatArray, *, in_order: bool = False) -> None:
+        self._order = present = np.flatnonzero(~np.isnan(boxes[:, 0]))
+        if not in_order:
+            self._order = present[_z_order(boxes[present, :2] + boxes[present, 2:])]
         self._levels: list[FloatArray] = []
         level = boxes[self._order].T
         while True:

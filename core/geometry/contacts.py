@@ -60,7 +60,7 @@ def find_contacts(
         if not are_polygons:
             continue
         low, high, alongside = _stretches(own, other, reach)
-        overlap = _overlaps(own, other, crossing, alongside, high - low, nearby, reach)
+        overlap = _overlaps(own, other, crossing, alongside, (low, high), nearby, reach)
         overlapping.add(own.feature[overlap], other.feature[overlap])
         if snapping:
             alongside &= ~_same_side(own, other)
@@ -140,12 +140,19 @@ def _overlaps(
     other: Segments,
     crossing: BoolArray,
     alongside: BoolArray,
-    share: FloatArray,
+    stretch: tuple[FloatArray, FloatArray],
     nearby: Segments,
     reach: float,
 ) -> BoolArray:
     """Which meetings show that the two polygons cover common ground."""
-    overlap = crossing | (alongside & _same_side(own, other) & (share * own.length > 2 * reach))
+    low, high = stretch
+    overlap = crossing.copy()
+    doubled = alongside & _same_side(own, other) & ((high - low) * own.length > 2 * reach)
+    # A ring that crosses itself has its inside on both sides, so look before believing.
+    edges = own[doubled]
+    probes = edges.at((low + high)[doubled] / 2) - 2 * reach * edges.outward
+    in_both = nearby.enclose(probes, edges.feature, 0.0)
+    overlap[doubled] |= in_both & nearby.enclose(probes, other.feature[doubled], 0.0)
     # A boundary can also enter another polygon through a vertex.
     entering = np.flatnonzero(~alongside & ~crossing)
     key = own.vertex[entering] * own.shapes.n + other.feature[entering]

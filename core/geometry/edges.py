@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,9 +73,13 @@ class Edges:
 
 
 def match_edges(shapes: Shapes, progress: Progress = silent) -> Edges:
-    number = _representatives(*np.ascontiguousarray(shapes.xy.T).view(np.int64))
+    with ThreadPoolExecutor(1) as helper:
+        # These are cached, and need nothing from the numbering.
+        ready = helper.submit(lambda: (shapes.interior_side, shapes.vertex_path, shapes.boxes))
+        number = _representatives(*np.ascontiguousarray(shapes.xy.T).view(np.int64))
+        starts = shapes.segment_starts
+        ready.result()
     progress(0.4)
-    starts = shapes.segment_starts
     every = Segments(shapes, starts[(number[:-1] != number[1:]).take(starts)])
     begin, end = number.take(every.vertex), number[1:].take(every.vertex)
     same = _representatives(np.minimum(begin, end) * len(number) + np.maximum(begin, end))

@@ -37,8 +37,7 @@ def _polygons_on_edge(shapes: Shapes, progress: Progress) -> BoolArray:
     nearby, feature_tree = surroundings(loose, edges.every, 2 * step)
     pieces, low, high = _cut_at_contacts(loose, nearby, noise, portion(progress, 0.3, 0.6))
 
-    outward = pieces.direction[:, ::-1] * [1, -1] * (pieces.interior_side / pieces.length)[:, None]
-    probes = pieces.at((low + high) / 2) + step * outward
+    probes = pieces.at((low + high) / 2) + step * pieces.outward
     exposed = (high - low) * pieces.length > step
     boxes = np.hstack([probes, probes])
     for probe, host in feature_tree.overlapping(boxes, portion(progress, 0.6, 0.9)):

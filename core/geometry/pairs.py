@@ -102,6 +102,13 @@ def entry_rows(matrix: sparse.csr_matrix) -> IntArray:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
+def union(*matrices: sparse.csr_matrix) -> sparse.csr_matrix:
+    """The pairs in any of the matrices. On a clean map most are empty, and cost nothing."""
+    used = [matrix for matrix in matrices if matrix.nnz] or matrices[:1]
+    first, *rest = sorted(used, key=lambda matrix: matrix.nnz)
+    return sum(rest, first)
+
+
 def mirrored(matrix: sparse.csr_matrix) -> sparse.csr_matrix:
     """Each pair in both directions, with the larger of its two values."""
     return matrix.maximum(matrix.T).tocsr()

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, divide_or, row_dots, row_norms
-from .boxes import BoxTree, grown
+from .boxes import BoxTree
 from .shapes import EARTH_RADIUS, Shapes
 
 
@@ -70,6 +70,11 @@ class Segments:
     def interior_side(self) -> IntArray:
         return self.shapes.interior_side[self.path]
 
+    @property
+    def outward(self) -> FloatArray:
+        """Unit vectors that point away from the polygon."""
+        return self.direction[:, ::-1] * [1, -1] * (self.interior_side / self.length)[:, None]
+
     @cached_property
     def boxes(self) -> FloatArray:
         return np.hstack([np.minimum(self.begin, self.end), np.maximum(self.begin, self.end)])
@@ -77,6 +82,12 @@ class Segments:
     @cached_property
     def tree(self) -> BoxTree:
         return BoxTree(self.boxes)
+
+    @cached_property
+    def _by_height(self) -> BoxTree:
+        """With the feature in place of x, so that a ray meets no other feature's segments."""
+        low, high = self.boxes[:, 1], self.boxes[:, 3]
+        return BoxTree(np.column_stack([self.feature, low, self.feature, high]), in_order=True)
 
     def share_along(self, points: FloatArray) -> FloatArray:
         """Where on each segment, from 0 to 1, its point comes closest."""
@@ -113,15 +124,16 @@ class Segments:
 
         These segments must include the whole boundary of those features.
         """
-        rays, boxes = grown(np.hstack([points, points]), margin), self.shapes.boxes[features]
-        rays[:, 2] = boxes[:, 2]
-        rays[((points < boxes[:, :2]) | (points > boxes[:, 2:])).any(axis=1)] = np.nan
+        boxes = self.shapes.boxes[features]
+        in_box = ((points >= boxes[:, :2]) & (points <= boxes[:, 2:])).all(axis=1)
+        if not in_box.any():
+            return in_box
+        height = np.where(in_box, points[:, 1], np.nan)
+        rays = np.column_stack([features, height - margin, features, height + margin])
         crossings = np.zeros(len(points), dtype=np.int64)
         on_boundary = np.zeros(len(points), dtype=bool)
-        for ray, found in self.tree.overlapping(rays):
-            own = self.feature[found] == features[ray]
-            ray, edges = ray[own], self[found[own]]
-            origin = points[ray]
+        for ray, found in self._by_height.overlapping(rays):
+            edges, origin = self[found], points[ray]
             on_boundary[ray[edges.distance_to(origin) <= margin]] = True
             straddles = (edges.begin[:, 1] > origin[:, 1]) != (edges.end[:, 1] > origin[:, 1])
             ahead = edges.side_of(origin) == np.sign(edges.direction[:, 1])

@@ -7,15 +7,22 @@ and the rim of any overlap all involve a loose edge, and only those need the geo
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..arrays import BoolArray, starts_of_runs
 from ..progress import Progress, portion, silent
+from .boxes import BoxTree, grown
 from .contacts import LOWER_TOLERANCE, Contacts, find_contacts
 from .edges import Edges, match_edges
-from .pairs import count_close_pairs
+from .pairs import count_close_pairs, union
 from .shapes import Shapes
 from .space import rounding_error
+
+_STEPS_INWARDS = 30
+_RUN_LENGTH = 16
 
 
 def find_topology(
@@ -33,8 +40,12 @@ def find_topology(
     )
     if tolerance <= noise:
         return exact
-    every = edges.every
-    near = find_contacts(every, every, tolerance, portion(progress, exact_share, 1), snapping=True)
+    every = tested = edges.every
+    if not lengths:
+        overlaps = np.diff(exact.overlapping.indptr) > 0
+        unsettled = _unsettled(edges, tolerance, portion(progress, exact_share, 0.4))
+        tested = every[unsettled | overlaps[every.feature]]
+    near = find_contacts(tested, every, tolerance, portion(progress, 0.4, 1), snapping=True)
     # Overlaps thinner than the tolerance are slivers; exact borders count however short.
     bordering = (exact.bordering > exact.overlapping) + near.bordering
     return Contacts(
@@ -46,27 +57,58 @@ def find_topology(
 
 
 def _exact_contacts(edges: Edges, noise: float, lengths: bool, progress: Progress) -> Contacts:
-    every, along_twins = edges.every, edges.along_twins()
-    at_vertices = along_twins + edges.at_vertices()
-    tested = edges.is_loose
-    found = find_contacts(every[tested], every, noise, portion(progress, 0.3, 0.6))
-    # Inside an overlap, twinned edges can cross too. Look around the overlaps found so far,
-    # and everywhere if that shows them to spread.
-    overlapping = np.diff(found.overlapping.indptr) > 0
-    if overlapping.any() and not tested.all() and not lengths:
-        suspect = overlapping | (at_vertices + found.touching) @ overlapping
-        tested = tested | suspect[every.feature]
-        found = find_contacts(every[tested], every, noise, portion(progress, 0.6, 0.7))
-        overlapping = (np.diff(found.overlapping.indptr) > 0) & ~overlapping
-    if overlapping.any() and not tested.all():
-        tested = np.ones_like(tested)
-        found = find_contacts(every, every, noise, portion(progress, 0.7, 1))
-    border_length = found.border_length
-    if lengths and not tested.all():
-        border_length = border_length + edges.along_twins(lengths=True)
-    return Contacts(
-        at_vertices + found.touching,
-        along_twins + found.bordering,
-        found.overlapping,
-        border_length,
+    # Shared vertices come first, since they show a heap of duplicates at once.
+    every, along_twins, at_vertices = edges.every, edges.along_twins(), edges.at_vertices()
+    found = find_contacts(every[edges.is_loose], every, noise, portion(progress, 0.1, 0.6))
+    if lengths and found.overlapping.nnz:
+        found = find_contacts(every, every, noise, portion(progress, 0.6, 1))
+    elif lengths:
+        found = replace(found, border_length=found.border_length + edges.along_twins(lengths=True))
+    found = replace(
+        found,
+        touching=union(along_twins, at_vertices, found.touching),
+        bordering=union(along_twins, found.bordering),
     )
+    return found if lengths else _follow_overlaps(edges, found, noise, portion(progress, 0.6, 1))
+
+
+def _follow_overlaps(edges: Edges, found: Contacts, noise: float, progress: Progress) -> Contacts:
+    """Inside an overlap, twinned edges can cross too. Work inwards from its rim."""
+    every = edges.every
+    if not found.overlapping.nnz:
+        return found
+    untested = np.bincount(every.feature[~edges.is_loose], minlength=every.shapes.n) > 0
+    for step in range(_STEPS_INWARDS + 1):
+        overlaps = np.diff(found.overlapping.indptr) > 0
+        suspect = untested & (overlaps | found.touching @ overlaps | (step == _STEPS_INWARDS))
+        if not suspect.any():
+            break
+        untested &= ~suspect
+        share = portion(progress, step / (step + 5), (step + 1) / (step + 6))
+        more = find_contacts(every[suspect[every.feature]], every, noise, share)
+        found = Contacts(
+            union(found.touching, more.touching),
+            union(found.bordering, more.bordering),
+            union(found.overlapping, more.overlapping),
+            found.border_length,
+        )
+    return found
+
+
+def _unsettled(edges: Edges, tolerance: float, progress: Progress) -> BoolArray:
+    """The segments that may be within the tolerance of more than their twins, tested in runs."""
+    every = edges.every
+    across = np.where(edges.is_loose, -1, edges.across)
+    is_start = starts_of_runs(every.path, across)
+    is_start[::_RUN_LENGTH] = True
+    starts = np.flatnonzero(is_start)
+    feature, across = every.feature[starts], across[starts]
+    low, high = every.boxes[:, :2], every.boxes[:, 2:]
+    boxes = np.hstack([np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)])
+    unsettled = across < 0
+    twinned = np.flatnonzero(~unsettled)
+    for query, hit in BoxTree(boxes).overlapping(grown(boxes[twinned], tolerance), progress):
+        run = twinned[query]
+        twins = (across[run] == feature[hit]) & (across[hit] == feature[run])
+        unsettled[run[~twins & (feature[run] != feature[hit])]] = True
+    return unsettled[np.cumsum(is_start) - 1]

@@ -43,11 +43,9 @@ def contiguity_weights(
     rule = Contiguity(rule)
     _check_request(shapes, rule, tolerance, border_length)
     found = find_topology(shapes, tolerance, portion(progress, 0, 0.9), lengths=border_length)
-    matrix = {
-        Contiguity.QUEEN: found.touching,
-        Contiguity.ROOK: found.bordering,
-        Contiguity.BISHOP: found.touching > found.bordering,
-    }[rule]
+    matrix = found.bordering if rule is Contiguity.ROOK else found.touching
+    if rule is Contiguity.BISHOP:
+        matrix = matrix > found.bordering
     description = f"{rule.value} contiguity" if shapes.all_are(POLYGON) else "lines that meet"
     warnings = [
         *unlocated_warnings(shapes, ids),

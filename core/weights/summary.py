@@ -22,8 +22,12 @@ class WeightsSummary:
     """wji for each link ij, in the order of `weights.matrix.data`; 0 for a one-way link."""
 
     @property
+    def is_mutual(self) -> BoolArray:
+        return self.reverse_values > 0
+
+    @property
     def one_way_links(self) -> int:
-        return int((self.reverse_values == 0).sum())
+        return int((~self.is_mutual).sum())
 
     @property
     def is_symmetric(self) -> bool:
@@ -35,12 +39,6 @@ class WeightsSummary:
         """The share of all ordered pairs that are linked."""
         n = self.weights.n
         return self.weights.links / max(n * (n - 1), 1)
-
-    @property
-    def is_drawn(self) -> BoolArray:
-        """One link of each mutual pair, and every one-way link."""
-        weights = self.weights
-        return (self.reverse_values == 0) | (weights.rows < weights.matrix.indices)
 
 
 def summarise_weights(weights: Weights) -> WeightsSummary:

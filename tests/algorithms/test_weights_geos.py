@@ -90,6 +90,20 @@ def test_a_grid_with_others_laid_over_it(seed):
     assert_matches_geos(cells + scattered_triangles(1 + seed % 3, seed))
 
 
+@pytest.mark.parametrize("size", [8, 70])
+def test_two_maps_on_top_of_each_other(size):
+    cells = np.array(maps.grid(size, size), dtype=float)
+    assert_matches_geos([maps.polygon(ring) for ring in [*cells, *cells + 0.25]])
+
+
+@pytest.mark.parametrize("tolerance", [0.05, 0.1, 0.3])
+def test_a_tolerance_links_what_lies_within_it(tolerance):
+    weights = contiguity_weights(columbus().shapes, tolerance=tolerance)
+    assert weights.links > 236
+    expected = geos_distances(columbus().blobs) <= tolerance
+    np.testing.assert_array_equal(weights.matrix.toarray(), expected)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_lines_that_meet(seed):
     rng = np.random.default_rng(seed)

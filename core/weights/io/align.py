@@ -42,7 +42,14 @@ def fit_to_layer(
     weights = Weights(
         matrix, ids, stored.weights.description, (*stored.weights.warnings, *warnings)
     )
-    if stored.plain_links is None or not _rise_with_distance(weights, shapes):
+    if stored.plain_links is None or weights.is_binary:
+        return weights
+    if not shapes.located.any():
+        return weights.with_warnings(
+            f"The values in the {names[0]} count as weights. If they are distances, as GeoDa "
+            "writes them, choose binary weights or convert the file to GAL."
+        )
+    if not _rise_with_distance(weights, shapes):
         return weights
     finding = f"The values in the {names[0]} are distances, as GeoDa writes them."
     if Standardize(standardize) is Standardize.AS_STORED:
@@ -149,7 +156,7 @@ def _rearranged(matrix: sparse.csr_matrix, rows: IntArray) -> sparse.csr_matrix:
 def _rise_with_distance(weights: Weights, shapes: Shapes) -> bool:
     """Whether, within each row, the values grow with the distance between centroids."""
     values, rows = weights.matrix.data, weights.rows
-    if not weights.links or values.min() == values.max():
+    if values.min() == values.max():
         return False
     centres = centroids(shapes)
     distances = np.nan_to_num(row_norms(centres[rows] - centres[weights.matrix.indices]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -55,7 +56,8 @@ def read(source: Source) -> StoredWeights:
         links.add(_unguarded(origin), _unguarded(destination), value)
     if not len(links):
         raise source.error(f"the file lists no links. {_ADVICE}")
-    links.warn_of_unlisted()
+    if header.links is None:
+        links.warn_of_unlisted()
     return links.stored(header)
 
 
@@ -100,7 +102,7 @@ def _find_columns(source: Source, rows: list[Row]) -> tuple[int, list[int], Head
                 position,
             )
         origin = cells[columns[0]]
-        return start, columns, Header.from_words(origin, origin.partition(":")[2])
+        return start, columns, Header.from_words(origin, origin.partition("|")[0].partition(":")[2])
     return _unnamed_columns(source, rows)
 
 
@@ -108,11 +110,20 @@ def _unnamed_columns(source: Source, rows: list[Row]) -> tuple[int, list[int], H
     if not rows:
         raise source.error("the file is empty. Build it again.")
     position, cells = rows[0]
-    all_numbers = all(_NUMBER.fullmatch(cell) for cell in cells)
-    if len(cells) == 3 and all(cells) and _NUMBER.fullmatch(cells[2]):
-        return 0, [0, 1, 2], Header()
-    if len(cells) == 2 and all_numbers:
-        return 0, [0, 1], Header()
+    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+    if len(rows) == len(cells) and all(
+        row[at] == "0" for at, (_, row) in enumerate(rows) if row[at:]
+    ):
+        raise source.error(
+            f"this looks like a square matrix, not a list of links. {_ADVICE}", position
+        )
+    if len(cells) in (2, 3) and all(cells):
+        columns = list(range(len(cells)))
+        if numeric[-1] and (len(cells) == 3 or numeric[0]):
+            return 0, columns, Header()
+        # Words above a column of numbers are its name.
+        if not any(numeric) and len(rows) > 1 and _NUMBER.fullmatch(rows[1][1][-1]):
+            return 1, columns, Header()
     raise source.error(
         f"expected the column names “origin”, “destination” and, optionally, “weight”. {_ADVICE}",
         position,
@@ -121,12 +132,12 @@ def _unnamed_columns(source: Source, rows: list[Row]) -> tuple[int, list[int], H
 
 def write(weights: Weights, header: Header, progress: Progress) -> Iterator[str]:
     labels = [_cell(label) for label in weights.labels]
+    islands = np.flatnonzero(weights.is_island).tolist()
     key = f":{header.field_word}" if header.id_field else ""
-    order = f"|order={header.fingerprint}" if header.fingerprint else ""
-    names = f"{_cell(f'origin{key}{order}')},{_cell(f'destination{key}')},weight\n"
+    tags = replace(header, links=weights.links + len(islands)).tags
+    names = f"{_cell(f'origin{key}{tags}')},destination,weight\n"
     # Excel needs the byte-order mark to show accents; R and pandas are better off without.
     yield names if names.isascii() and all(map(str.isascii, labels)) else f"\ufeff{names}"
-    islands = np.flatnonzero(weights.is_island).tolist()
     yield from link_lines(weights, labels, ",", progress, zero_at=islands)
 
 

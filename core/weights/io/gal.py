@@ -10,7 +10,7 @@ from ...progress import Progress
 from ..matrix import Weights
 from .header import Header, read_first_line
 from .stored import Links, StoredWeights
-from .text import Source, labels_without_spaces
+from .text import Source, labels_with_spaces, labels_without_spaces
 
 
 def read(source: Source) -> StoredWeights:
@@ -56,6 +56,10 @@ def write(weights: Weights, header: Header, progress: Progress) -> Iterator[str]
             for label, start, stop in zip(labels[block], ends, ends[1:])
         )
         progress(block.stop / weights.n)
+
+
+def can_hold(weights: Weights) -> bool:
+    return weights.is_binary and not labels_with_spaces(weights.ids or ())
 
 
 def loss_warnings(weights: Weights) -> list[str]:

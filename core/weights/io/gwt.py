@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...phrases import counted, quoted
+from ...phrases import quoted
 from ...progress import Progress
 from ..matrix import Weights
 from .header import Header, read_first_line
@@ -29,11 +29,6 @@ def read(source: Source, *, maybe_distances: bool = True) -> StoredWeights:
             )
     if header.links is None:
         links.warn_of_unlisted()
-    elif len(links) < header.links:
-        raise source.error(
-            f"the file ends after {len(links):,} of its {counted(header.links, 'link')}. If it was "
-            "cut short, build it again. If you deleted links, correct the count in the header."
-        )
     return links.stored(header, n, maybe_distances=maybe_distances and header.links is None)
 
 

@@ -26,7 +26,7 @@ class Header:
     id_field: str | None = None
     fingerprint: str | None = None
     links: int | None = None
-    """Set in our GWT and KWT files, which could not otherwise show that they were cut short."""
+    """Set in our GWT, KWT and CSV files, which could not otherwise show a cut."""
 
     @classmethod
     def from_words(cls, layer_word: str, field_word: str) -> Header:
@@ -42,9 +42,13 @@ class Header:
 
     @property
     def layer_word(self) -> str:
+        return f"{encoded(self.layer_name) or _NO_NAME}{self.tags}"
+
+    @property
+    def tags(self) -> str:
         order = f"|order={self.fingerprint}" if self.fingerprint else ""
         links = "" if self.links is None else f"|links={self.links}"
-        return f"{encoded(self.layer_name) or _NO_NAME}{order}{links}"
+        return order + links
 
     @property
     def field_word(self) -> str:

@@ -19,6 +19,9 @@ from ..matrix import Weights
 from .header import Header
 from .text import Source
 
+_FEATURES_PER_ID = 1_000
+"""Islands leave no trace in some formats, but a header cannot claim any number of them."""
+
 
 @dataclass(frozen=True, eq=False)
 class StoredWeights:
@@ -103,8 +106,7 @@ class Links:
         """`n` is the number of features, if the file gives it."""
         source = self.source
         source.check_decimal_marks()
-        if len(self) > MAX_LINKS + len(self.number):
-            raise source.error(f"the file has more than the limit of {MAX_LINKS:,} links.")
+        self._check_size(header, n)
         labels = [id_text(label) for label in self.number]
         ids, row_of, numbered = self._rows(labels, header, n or len(labels))
         size = (n or len(labels)) if ids is None else len(ids)
@@ -128,6 +130,21 @@ class Links:
             numbered or len(self._listed) == n,
             pair_matrix(size, first, second) if maybe_distances else None,
         )
+
+    def _check_size(self, header: Header, n: int | None) -> None:
+        if header.links is not None and len(self) < header.links:
+            raise self.source.error(
+                f"the file ends after {len(self):,} of its {counted(header.links, 'link')}. If it "
+                "was cut short, build it again. If you deleted links, correct the count in line 1."
+            )
+        if len(self) > MAX_LINKS + len(self.number):
+            raise self.source.error(f"the file has more than the limit of {MAX_LINKS:,} links.")
+        if (n or 0) > _FEATURES_PER_ID * (len(self.number) + 1_000):
+            raise self.source.error(
+                f"the header gives {n:,} features, but the links join only {len(self.number):,}. "
+                "The file is damaged or was cut short.",
+                1,
+            )
 
     def _rows(
         self, labels: list[str], header: Header, n: int

@@ -124,9 +124,13 @@ class Source:
         return "utf-8"
 
 
+def labels_with_spaces(labels: Sequence[str]) -> list[str]:
+    return [label for label in labels if label.split() != [label]]
+
+
 def labels_without_spaces(weights: Weights, format_name: str) -> Sequence[str]:
     labels = weights.labels
-    unfit = [label for label in labels if label.split() != [label]]
+    unfit = labels_with_spaces(labels)
     if unfit:
         raise SpilloverError(
             f"{format_name} files cannot hold ids with spaces, such as "

@@ -22,6 +22,7 @@ CASES = {
     "island in a hole": ([RING, box(4, 4, 5, 5)], None),
     "second part": ([maps.collection(box(0, 0, 1, 1), box(5, 0, 6, 1)), box(6, 0, 7, 1)], "rook"),
     "bow tie": ([polygon([(0, 0), (2, 2), (2, 0), (0, 2)]), box(2, 0, 3, 2)], "rook"),
+    "bow tie's other side": ([polygon([(0, 0), (2, 2), (2, 0), (0, 2)]), box(-1, 0, 0, 2)], "rook"),
     "spike": (
         [polygon([(0, 0), (1, 0), (1, 1), (0, 1), (-4, 1), (0, 1)]), box(1, 0, 2, 1)],
         "rook",

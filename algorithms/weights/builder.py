@@ -1,0 +1,101 @@
+"""What the algorithms that write a weights file share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Callable
+
+from qgis.core import QgsProcessingUtils
+
+from ...core.errors import SpilloverError
+from ...core.phrases import quoted
+from ..common import parameters as define
+from ..common.base import WEIGHTS, SpilloverAlgorithm
+from ..common.outcome import Outcome
+
+if TYPE_CHECKING:
+    from ...core.weights.matrix import Weights
+    from ..common.run import Run
+
+COUNTS = {"LINKS": "Number of links (ordered pairs)", "ISLAND_COUNT": "Number of islands"}
+
+
+def key_field(label: str = "Id field (recommended)") -> Any:
+    return define.explained(
+        define.field("ID_FIELD", label, optional=True),
+        "A field with a different value for every feature. With one, the weights file also fits "
+        "the layer after sorting, and any selection from it.",
+    )
+
+
+def weights_output(label: str = "Weights file", *, optional: bool = False) -> Any:
+    return define.explained(
+        define.file_output("OUTPUT_WEIGHTS", label, define.weights_filter(), optional=optional),
+        "The ending picks the format. GAL holds links but no values. CSV and Matrix Market hold "
+        "everything, including ids with spaces.",
+    )
+
+
+def saving(
+    run: Run, weights: Weights, id_field: str | None
+) -> tuple[dict[str, Callable[[Path], object]], dict[str, Any]]:
+    """The files and values of an `Outcome` with these weights."""
+    from ...core.weights.io import gal, write_weights
+
+    source = run.source()
+    values: dict[str, Any] = {"LINKS": weights.links, "ISLAND_COUNT": weights.island_count}
+    if _is_temporary(run) and not gal.can_hold(weights):
+        # Nobody chose GAL, and inside a model nobody can choose anything else.
+        values["OUTPUT_WEIGHTS"] = QgsProcessingUtils.generateTempFilename("weights.csv")
+
+    def write(path: Path) -> None:
+        warnings = write_weights(
+            weights,
+            values.get("OUTPUT_WEIGHTS", path),
+            id_field=source.field_name(id_field) if id_field else None,
+            layer_name=source.name,
+            fingerprint=source.shapes.order_fingerprint(),
+            progress=run.progress_between(0.75, 0.92),
+        )
+        run.warn(*warnings)
+
+    return {"OUTPUT_WEIGHTS": write}, values
+
+
+def _is_temporary(run: Run) -> bool:
+    if not run.has("OUTPUT_WEIGHTS"):
+        return False
+    path = Path(run.algorithm.parameterAsFileOutput(run.parameters, "OUTPUT_WEIGHTS", run.context))
+    return path.suffix == ".gal" and Path(QgsProcessingUtils.tempFolder()) in path.parents
+
+
+class WeightsBuilder(SpilloverAlgorithm):
+    """Subclasses list their inputs and build the weights."""
+
+    GROUP = WEIGHTS
+    NUMBERS = COUNTS
+    NO_LINKS_REMEDY: str
+
+    def inputs(self) -> list[Any]:
+        raise NotImplementedError
+
+    def build(self, run: Run) -> Weights:
+        raise NotImplementedError
+
+    def parameters(self) -> list[Any]:
+        return [*self.inputs(), weights_output(), *define.report_outputs()]
+
+    def compute(self, run: Run) -> Outcome:
+        from ...core.report.weights import weights_report
+        from ...core.weights.summary import summarise_weights
+
+        weights, source = self.build(run), run.source()
+        if not weights.links:
+            raise SpilloverError(
+                f"These weights ({weights.description}) give the layer {quoted(source.name)} no "
+                f"links at all. {' '.join([*weights.warnings, self.NO_LINKS_REMEDY])}"
+            )
+        run.warn(*weights.warnings)
+        report = weights_report(summarise_weights(weights), source.shapes)
+        files, values = saving(run, weights, run.text("ID_FIELD"))
+        return Outcome(report, files=files, values=values)

@@ -1,0 +1,91 @@
+"""spillover:contiguityweights"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterDistance
+
+from ...core.errors import SpilloverError
+from ...core.options import Contiguity
+from ...core.weights.options import BorderWeighting
+from ..common import compat
+from ..common import parameters as define
+from ..common.about import tr
+from .builder import WeightsBuilder, key_field
+
+if TYPE_CHECKING:
+    from ...core.weights.matrix import Weights
+    from ..common.run import Run
+
+
+class ContiguityWeights(WeightsBuilder):
+    ID = "contiguityweights"
+    TITLE = "Contiguity weights"
+    TAGS = "queen, rook, bishop, adjacency, neighbours, neighbors, border, touch, matrix, gal"
+    HELP = (
+        "Makes a weights file in which polygons that touch, or lines that meet, are neighbours.",
+        "Analyses use queen contiguity by themselves, so you need this only to choose another "
+        "rule, to bridge gaps, or to take the weights to GeoDa, R or PySAL.",
+        "Queen neighbours share at least a point. Rook neighbours share a stretch of border. "
+        "Bishop neighbours share only points. Shared vertices are not needed, and overlapping "
+        "polygons are neighbours.",
+        "If the report shows islands that should have neighbours, the map has gaps. Set the "
+        "tolerance a little above their width.",
+        "Order 2 gives the neighbours of neighbours, and so on.",
+    )
+    NO_LINKS_REMEDY = "Try the queen rule, a tolerance or a lower order, or use “Distance weights”."
+
+    def inputs(self) -> list[Any]:
+        rules = {
+            Contiguity.QUEEN: "Queen (a shared border or point)",
+            Contiguity.ROOK: "Rook (a shared border)",
+            Contiguity.BISHOP: "Bishop (shared points only)",
+        }
+        weightings = {
+            BorderWeighting.EQUAL: "Equal",
+            BorderWeighting.LENGTH: "Length of the shared border",
+            BorderWeighting.PERIMETER_SHARE: "Shared border as a share of the perimeter",
+        }
+        tolerance = QgsProcessingParameterDistance(
+            "TOLERANCE", tr("Tolerance for gaps and slivers"), 0.0, "INPUT", False, 0.0
+        )
+        return [
+            define.layer(types=[compat.POLYGONS, compat.LINES]),
+            key_field(),
+            define.choice("RULE", "Rule", rules),
+            define.explained(
+                tolerance, "Boundaries this close count as touching. In the layer's own units."
+            ),
+            define.integer("ORDER", "Order of neighbours", 1, 1),
+            define.advanced(define.switch("INCLUDE_LOWER", "Include the lower orders")),
+            define.advanced(define.choice("WEIGHTING", "Weight of each link", weightings)),
+        ]
+
+    def build(self, run: Run) -> Weights:
+        from ...core.progress import portion
+        from ...core.weights.contiguity import as_perimeter_shares, contiguity_weights
+        from ...core.weights.higher_order import higher_order_weights
+
+        order, weighting = run.integer("ORDER"), run.choice("WEIGHTING", BorderWeighting)
+        if order > 1 and weighting is not BorderWeighting.EQUAL:
+            raise SpilloverError(
+                "Neighbours of a higher order share no border. Choose order 1, or equal weights."
+            )
+        ids, shapes = run.ids(), run.source().shapes
+        weights = contiguity_weights(
+            shapes,
+            run.choice("RULE", Contiguity),
+            tolerance=run.number("TOLERANCE"),
+            border_length=weighting is not BorderWeighting.EQUAL,
+            ids=ids,
+            progress=portion(run.progress, 0, 0.7),
+        )
+        if weighting is BorderWeighting.PERIMETER_SHARE:
+            return as_perimeter_shares(weights, shapes)
+        return higher_order_weights(
+            weights,
+            order,
+            include_lower=run.switch("INCLUDE_LOWER"),
+            progress=portion(run.progress, 0.7, 1),
+        )

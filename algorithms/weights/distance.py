@@ -1,0 +1,120 @@
+"""spillover:distanceweights"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import SpilloverError
+from ...core.options import DEFAULT_NEIGHBOURS
+from ...core.weights.options import Curve, DistanceRule, Measure
+from ..common import compat
+from ..common import parameters as define
+from .builder import WeightsBuilder, key_field
+
+if TYPE_CHECKING:
+    from ...core.weights.decay import Decay
+    from ...core.weights.matrix import Weights
+    from ..common.run import Run
+
+_RULES = {
+    DistanceRule.NEAREST: "Nearest neighbours",
+    DistanceRule.BAND: "Distance band",
+    DistanceRule.DELAUNAY: "Delaunay (natural) neighbours",
+}
+_MEASURES = {Measure.CENTROIDS: "Centroids", Measure.BOUNDARIES: "Boundaries"}
+_CURVES = {
+    Curve.NONE: "None (equal weights)",
+    Curve.INVERSE_POWER: "Inverse power",
+    Curve.EXPONENTIAL: "Exponential",
+    Curve.TRIANGULAR: "Triangular kernel",
+    Curve.EPANECHNIKOV: "Epanechnikov kernel",
+    Curve.BISQUARE: "Bisquare kernel",
+    Curve.GAUSSIAN: "Gaussian kernel",
+}
+
+
+class DistanceWeights(WeightsBuilder):
+    ID = "distanceweights"
+    TITLE = "Distance weights"
+    TAGS = (
+        "knn, nearest, neighbours, neighbors, band, threshold, delaunay, voronoi, inverse, kernel, "
+        "gravity, decay, matrix, gwt"
+    )
+    HELP = (
+        "Makes a weights file in which features that are near each other are neighbours.",
+        "Use it for points, for maps with islands, or when influence fades with distance.",
+        "Nearest neighbours gives every feature the same number of neighbours. A distance band "
+        "links all features within a distance; left empty, it is the smallest that leaves no "
+        "island. Delaunay links each point to those around it, with nothing to choose.",
+        "Distances are in the layer's units. For a layer in degrees they are in metres, on the "
+        "globe. Measuring between boundaries suits large, irregular areas such as countries.",
+        "Under the advanced parameters, weights can fall with distance and grow with a size such "
+        "as population. Save such weights as GWT or CSV, since GAL holds no values.",
+    )
+    NO_LINKS_REMEDY = "Choose a longer distance, or leave it empty."
+
+    def inputs(self) -> list[Any]:
+        distance = define.number(
+            "DISTANCE", "Distance band (layer units; metres for a layer in degrees)", None, 0
+        )
+        bandwidth = define.number("BANDWIDTH", "Bandwidth of the exponential or kernel", None, 0)
+        advanced = [
+            define.switch("SYMMETRIC", "Make nearest neighbours symmetric"),
+            define.choice("DECAY", "Decay with distance", _CURVES),
+            define.number("POWER", "Power of the inverse distance", 1.0, 0),
+            define.explained(
+                bandwidth,
+                "In the units of the distance band. By default the band itself, or else the "
+                "distance to each feature's farthest neighbour.",
+            ),
+            define.field("SIZE_FIELD", "Size field, for gravity weights", optional=True),
+        ]
+        return [
+            define.layer(types=[compat.ANY_GEOMETRY]),
+            key_field(),
+            define.choice("RULE", "Rule", _RULES),
+            define.integer("K", "Number of nearest neighbours", DEFAULT_NEIGHBOURS, 1),
+            define.explained(distance, "Empty or 0 picks the smallest band that leaves no island."),
+            define.choice("MEASURE", "Measure between", _MEASURES),
+            *map(define.advanced, advanced),
+        ]
+
+    def build(self, run: Run) -> Weights:
+        from ...core.weights import distance
+
+        rule, measure = run.choice("RULE", DistanceRule), run.choice("MEASURE", Measure)
+        band = _positive(run, "DISTANCE")
+        if band and rule is not DistanceRule.BAND:
+            run.warn("The distance was not used. To use it, set the rule to “Distance band”.")
+        shapes = run.source().shapes
+        shared: dict[str, Any] = {"decay": _decay(run), "ids": run.ids(), "progress": run.progress}
+        if rule is DistanceRule.NEAREST:
+            return distance.nearest_neighbour_weights(
+                shapes,
+                run.integer("K"),
+                measure=measure,
+                symmetric=run.switch("SYMMETRIC"),
+                **shared,
+            )
+        if rule is DistanceRule.BAND:
+            return distance.distance_band_weights(shapes, band, measure=measure, **shared)
+        if measure is Measure.BOUNDARIES:
+            raise SpilloverError("Delaunay neighbours are found between centroids. Choose those.")
+        return distance.delaunay_weights(shapes, **shared)
+
+
+def _positive(run: Run, name: str) -> float | None:
+    return (run.number(name) or None) if run.has(name) else None
+
+
+def _decay(run: Run) -> Decay:
+    from ...core.weights.decay import Decay
+
+    sizes = None
+    if run.has("SIZE_FIELD"):
+        size = run.source().numbers(run.text("SIZE_FIELD"))
+        run.warn(*size.warnings)
+        sizes = size.values
+    return Decay(
+        run.choice("DECAY", Curve), run.number("POWER"), _positive(run, "BANDWIDTH"), sizes
+    )
