@@ -1,0 +1,1 @@
+"""Geographically weighted regression: a least-squares fit around every feature."""
