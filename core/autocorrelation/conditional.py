@@ -44,11 +44,16 @@ class _Problem:
 
 
 def tail_counts(
-    similarity: Similarity, weights: Weights, permutations: int, seed: int, progress: Progress
+    similarity: Similarity,
+    weights: Weights,
+    observed: FloatArray,
+    tolerance: FloatArray,
+    permutations: int,
+    seed: int,
+    progress: Progress,
 ) -> tuple[IntArray, IntArray]:
     """For each feature, how many draws are at most, and at least, its observed statistic."""
     is_equal, unit = equal_rows(weights)
-    observed, tolerance = similarity.observed(weights), similarity.tolerance(weights)
     order, ranks = canonical_order(similarity.pool)
     problem = _Problem(similarity, weights, order, ranks, observed / unit, tolerance / unit)
     tiers, hubs = _tiers(weights)

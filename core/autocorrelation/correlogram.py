@@ -22,7 +22,7 @@ from .global_tests import moran_test
 from .moments import linked_count
 from .options import CORRELOGRAM_ORDERS
 
-_MOST_LINKS = 30_000_000
+_MOST_LINKS = 15_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +61,13 @@ def correlogram(
     steps: list[OrderTest] = []
     for order in range(1, orders + 1):
         share = portion(progress, ((order - 1) / orders) ** 3, (order / orders) ** 3)
-        if order > 1 and min(order * links.links, links.n * (links.n - 1)) > _MOST_LINKS:
+        # On a map, a ring grows with its radius.
+        if steps and steps[-1].links * order / (order - 1) > _MOST_LINKS:
             return Correlogram(tuple(steps), (_too_many_links(order),))
         ring = higher_order_weights(links, order, progress=share).standardized(standardize)
         if not ring.links:
             break
+        share(1.0)
         test = moran_test(numbers, ring, permutations=0, tails=tails)
         steps.append(OrderTest(order, ring.links, linked_count(ring), test))
     return Correlogram(tuple(steps))

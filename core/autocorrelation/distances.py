@@ -11,10 +11,9 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from ..arrays import FloatArray, IntArray
-from ..progress import Progress, silent
+from ..progress import Progress, portion, silent
 from ..weights.matrix import Weights
 from .similarity import TIE, Block, Group, Sampler, squared_distance, typical_sizes
-from .workers import run_jobs
 
 
 def summed_distances(points: FloatArray, weights: Weights, power: int) -> FloatArray:
@@ -51,9 +50,10 @@ class AbsoluteDistance:
         n, columns = len(self.pool), list(np.ascontiguousarray(self.pool.T))
         mean = np.sum([_absolute_sums(column) for column in columns], axis=0) / (n - 1)
         squares = squared_distance(self.pool).moments()[0] + (self.pool**2).sum(axis=1)
-        jobs = [partial(_absolute_products, *pair) for pair in combinations(columns, 2)]
-        for products in run_jobs(jobs, self.progress):
-            squares += 2 * products / (n - 1)
+        pairs = list(combinations(columns, 2))
+        for done, (first, second) in enumerate(pairs):
+            step = portion(self.progress, done / len(pairs), (done + 1) / len(pairs))
+            squares += 2 * _absolute_products(first, second, step) / (n - 1)
         variance = squares - mean**2
         # Far from all others, a feature's distances vary too little for that subtraction.
         for feature in np.flatnonzero(variance < 1e-6 * squares):
@@ -92,7 +92,7 @@ def _absolute_sums(values: FloatArray) -> FloatArray:
     return sums
 
 
-def _absolute_products(first: FloatArray, second: FloatArray) -> FloatArray:
+def _absolute_products(first: FloatArray, second: FloatArray, progress: Progress) -> FloatArray:
     """Σⱼ |aᵢ − aⱼ| |bᵢ − bⱼ|: the plain products, with the sign turned for discordant pairs."""
     order = np.argsort(first)
     a, b = first[order], second[order]
@@ -102,14 +102,14 @@ def _absolute_products(first: FloatArray, second: FloatArray) -> FloatArray:
     ranks[by_b] = np.arange(len(a))
     before_in_a = np.cumsum(terms, axis=1) - terms
     before_in_b = np.cumsum(terms[:, by_b], axis=1)[:, ranks] - terms
-    discordant = before_in_a + before_in_b - 2 * _dominated_sums(ranks, terms)
+    discordant = before_in_a + before_in_b - 2 * _dominated_sums(ranks, terms, progress)
     count, sum_a, sum_b, sum_ab = terms.sum(axis=1, keepdims=True) - 2 * discordant
     products = np.empty(len(a))
     products[order] = a * b * count - a * sum_b - b * sum_a + sum_ab
     return products
 
 
-def _dominated_sums(ranks: IntArray, terms: FloatArray) -> FloatArray:
+def _dominated_sums(ranks: IntArray, terms: FloatArray, progress: Progress) -> FloatArray:
     """For each column, the sum of the earlier columns of lower rank.
 
     A radix sort, highest bit first: each split passes its lower half's sums to its upper half.
@@ -117,7 +117,9 @@ def _dominated_sums(ranks: IntArray, terms: FloatArray) -> FloatArray:
     n = len(ranks)
     keys, sums, positions = ranks, np.zeros_like(terms), np.arange(n)
     running = np.zeros((len(terms), n + 1))
-    for bit in reversed(range((n - 1).bit_length())):
+    bits = (n - 1).bit_length()
+    for bit in reversed(range(bits)):
+        progress(1 - (bit + 1) / bits)
         upper = (keys >> bit) & 1 == 1
         start = keys >> (bit + 1) << (bit + 1)
         np.cumsum(terms * ~upper, axis=1, out=running[:, 1:])

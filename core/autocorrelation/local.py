@@ -147,10 +147,13 @@ def weigh_evidence(
 ) -> Evidence:
     """Test every feature that has neighbours, by permutation or else by its exact moments."""
     mean, variance = conditional_moments(similarity, weights)
-    z = divide_or(similarity.observed(weights) - mean, np.sqrt(variance), 0.0)
+    observed, tolerance = similarity.observed(weights), similarity.tolerance(weights)
+    variance[variance <= tolerance**2] = 0.0  # every draw would tie
+    z = divide_or(observed - mean, np.sqrt(variance), 0.0)
     if settings.permutations:
+        progress(0.0)
         at_most, at_least = tail_counts(
-            similarity, weights, settings.permutations, settings.seed, progress
+            similarity, weights, observed, tolerance, settings.permutations, settings.seed, progress
         )
         tail = permutation_tail(at_most, at_least, settings.permutations)
         evidence = Evidence(z, tail, at_least < at_most)

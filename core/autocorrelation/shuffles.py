@@ -17,13 +17,13 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import FloatArray, IntArray, blocks, starts_of_runs
-from ..progress import Progress
+from ..progress import Progress, portion, silent
 from ..weights.matrix import Weights
 from .draws import canonical_order
 from .workers import run_jobs
 
 _RELABELLINGS = 20
-_JOB_TERMS = 1 << 26
+_JOB_TERMS = 1 << 25
 _JOB_SHUFFLES = 1000
 _FEWEST_THREADED_LINKS = 50_000
 _MOST_REFINEMENTS = 32
@@ -46,7 +46,8 @@ def shuffled_statistics(
     """
     if not permutations:
         return np.array([measure(weights.matrix.tocoo())(values)])
-    order = feature_order(values, weights)
+    order = feature_order(values, weights, portion(progress, 0, 0))
+    progress(0.0)
     evaluate, ordered = measure(_folded(weights, order)), values[order]
 
     random = np.random.default_rng(seed)
@@ -85,7 +86,7 @@ def _folded(weights: Weights, order: IntArray) -> sparse.coo_matrix:
     return sparse.csr_matrix((weights.matrix.data, ends), weights.matrix.shape).tocoo()
 
 
-def feature_order(values: FloatArray, weights: Weights) -> IntArray:
+def feature_order(values: FloatArray, weights: Weights, progress: Progress = silent) -> IntArray:
     """An order that owes nothing to the layer's: by value, and among equals by surroundings."""
     order, ranks = canonical_order(values.reshape(weights.n, -1))
     kinds = int(starts_of_runs(ranks[order]).sum())
@@ -96,7 +97,8 @@ def feature_order(values: FloatArray, weights: Weights) -> IntArray:
     matrix = weights.matrix
     links = sparse.csr_matrix((_scramble(rounded), matrix.indices, matrix.indptr), matrix.shape)
     prints = _scramble(ranks.astype(np.uint64))
-    for _ in range(_MOST_REFINEMENTS):
+    for done in range(_MOST_REFINEMENTS):
+        progress(done / _MOST_REFINEMENTS)
         prints = _scramble(prints + _scramble(links @ prints) + links.T @ prints)
         before, kinds = kinds, int(starts_of_runs(np.sort(prints)).sum())
         if kinds in (before, weights.n):

@@ -80,8 +80,8 @@ def as_vectors(
     spreads = np.array([spread(column) for column in columns])
     z = np.column_stack([deviations(column) for column in columns]) / spreads
     if association is Association.BINARY:
-        signs = np.column_stack([np.where(x >= np.median(x), 1.0, -1.0) for x in columns])
-        points, warnings = signs / np.sqrt(count), _median_warnings(signs, labels)
+        signs = np.column_stack([_median_signs(column) for column in columns])
+        points, warnings = signs / np.sqrt(count), _median_warnings(columns, labels)
         similarity = InnerProduct(signs / count, signs)
         return Vectors(association, points, similarity, np.zeros(n), z, warnings)
     divisor = count if association is Association.GEARY_L1 else np.sqrt(count)
@@ -135,9 +135,16 @@ def _metric(z: FloatArray, spreads: FloatArray, scaling: Scaling, labels: list[s
     return (axes / np.sqrt(roots)) @ axes.T
 
 
-def _median_warnings(signs: FloatArray, labels: list[str]) -> tuple[str, ...]:
+def _median_signs(values: FloatArray) -> FloatArray:
+    """1 from the median up, unless that would be every value."""
+    median = np.median(values)
+    return np.where((values >= median) & (values > values.min()), 1.0, -1.0)
+
+
+def _median_warnings(columns: list[FloatArray], labels: list[str]) -> tuple[str, ...]:
     return tuple(
-        f"Variable {label} has no value below its median, so binary association cannot see it."
-        for label, column in zip(labels, signs.T)
-        if column.min() > 0
+        f"Variable {label} has no value below its median, so binary association sets the values "
+        "above the median against the rest."
+        for label, column in zip(labels, columns)
+        if np.median(column) == column.min()
     )

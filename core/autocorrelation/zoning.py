@@ -15,7 +15,7 @@ from ..columns import Variable
 from ..errors import SpilloverError
 from ..options import DEFAULT_SEED, Standardize, Tails
 from ..phrases import counted, quoted
-from ..progress import Progress, silent
+from ..progress import Progress, portion, silent
 from ..sample import FEWEST_FEATURES
 from ..weights.matrix import Weights
 from .checks import check_draws, checked_values
@@ -107,7 +107,7 @@ def random_merges(
     """
     numbers = checked_values(values, weights)
     check_draws(repeats, seed)
-    order = feature_order(numbers, weights)
+    order = feature_order(numbers, weights, portion(progress, 0, 0))
     numbers, weights = numbers[order], weights.subset(order)
     pieces, piece = csgraph.connected_components(weights.matrix, directed=False)
     least = max(_FEWEST_ZONES, pieces + 1)

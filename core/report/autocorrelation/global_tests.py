@@ -163,14 +163,22 @@ def _conclusion(
         f"By squared differences, {likeness(geary, alpha, is_distance=True)}.",
     ]
     if moran.p <= alpha and moran.is_high and moran.statistic > 0:
-        estimates = [mean_precision(moran.statistic, n)]
-        estimates += [mapped_precision(correlogram.steps, n)] if correlogram.steps else []
-        sizes = dict.fromkeys(f"{size:,.0f}" for size in sorted(e.effective_n for e in estimates))
-        sentences.append(
-            f"For estimating a mean, these {n:,} features are worth roughly "
-            f"{' to '.join(sizes)} independent ones."
-        )
+        sentences.append(_precision_conclusion(moran, correlogram, n))
     return sentences
+
+
+def _precision_conclusion(moran: GlobalTest, correlogram: Correlogram, n: int) -> str:
+    text = (
+        f"For estimating a mean, these {n:,} features are worth about "
+        f"{mean_precision(moran.statistic, n).effective_n:,.0f} independent ones by Ward and "
+        "Gleditsch's formula"
+    )
+    if correlogram.steps:
+        # Beyond the last order, a correlogram that is still positive would take more away.
+        is_open = all(step.test.statistic > 0 for step in correlogram.steps)
+        size = mapped_precision(correlogram.steps, n).effective_n
+        text += f", and {size:,.0f}{' or fewer' if is_open else ''} by the correlogram"
+    return f"{text}."
 
 
 def _correlogram_sections(correlogram: Correlogram) -> list[Section]:

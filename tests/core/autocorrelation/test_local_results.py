@@ -109,3 +109,10 @@ def test_getis_ord_with_negative_values_has_tests_but_no_share():
     assert np.isnan(shifted.statistic).all()
     assert "negative values" in shifted.warnings[0]
     assert_array_equal(shifted.classes, plain.classes)
+
+
+def test_distances_that_differ_only_by_rounding_are_no_evidence():
+    values = np.where(np.arange(400) % 40 < 20, 1000.1, 1000.3)
+    values[25] = 1000.2
+    result = local_geary(values, GRID, permutations=0)
+    assert (result.z[25], result.p[25]) == (0, 1)

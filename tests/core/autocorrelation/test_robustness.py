@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse import csgraph
 
+from spillover.core.autocorrelation import correlogram as correlogram_module
 from spillover.core.autocorrelation import sensitivity as sensitivity_module
 from spillover.core.autocorrelation.correlogram import correlogram, mapped_precision, mean_precision
 from spillover.core.autocorrelation.global_tests import morans_i
@@ -99,3 +100,10 @@ def test_random_merges_are_seeded_and_ignore_row_order():
     )
     assert not np.allclose(random_merges(CRIME, weights, 5, seed=1)[1].morans, scales[1].morans)
     assert random_merges(CRIME, weights, 0) == ()
+
+
+def test_the_correlogram_stops_before_it_outgrows_memory(monkeypatch):
+    monkeypatch.setattr(correlogram_module, "_MOST_LINKS", 500)
+    found = correlogram(CRIME, columbus_weights())
+    assert len(found.steps) == 2
+    assert "stops after 2 orders" in found.warnings[0]

@@ -116,11 +116,12 @@ def test_classes_say_whether_neighbours_are_alike(association):
         assert result.class_counts[sign] > 0.9 * result.significant_count > 0
 
 
-def test_binary_association_says_when_it_is_blind():
+def test_binary_association_splits_a_variable_whose_median_is_its_least_value():
     rare = np.arange(49) < 5
     result = multivariate_lisa(rare, columbus_weights(), "binary", names=["rare"], permutations=99)
     assert "“rare” has no value below its median" in result.warnings[0]
-    assert (result.p == 1).all()
+    signs = np.where(rare, 1, -1)
+    assert_allclose(result.statistic, signs * columbus_weights().lag(signs), atol=1e-12)
 
 
 def test_agreement():
