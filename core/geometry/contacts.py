@@ -62,13 +62,14 @@ def find_contacts(
         low, high, alongside = _stretches(own, other, reach)
         overlap = _overlaps(own, other, crossing, alongside, (low, high), nearby, reach)
         overlapping.add(own.feature[overlap], other.feature[overlap])
-        if snapping:
-            alongside &= ~_same_side(own, other)
-        own, other, low, high = (column[alongside] for column in (own, other, low, high))
+        facing = np.flatnonzero(alongside & ~_same_side(own, other) if snapping else alongside)
         if is_broad is not None:
-            clear = ~_parted(own, other, (low + high) / 2, nearby, feature_tree, is_broad)
-            own, other, low, high = (column[clear] for column in (own, other, low, high))
-        first, second, length = _borders(own, other.feature, low, high, reach)
+            middle = (low + high)[facing] / 2
+            parted = _parted(own[facing], other[facing], middle, nearby, feature_tree, is_broad)
+            facing = facing[~parted]
+        first, second, length = _borders(
+            own[facing], other.feature[facing], low[facing], high[facing], reach
+        )
         bordering.add(first, second)
         lengths.add(first, second, length)
     if are_polygons:

@@ -43,7 +43,8 @@ class PairTotals:
     def __init__(self, n: int, dtype: type) -> None:
         self.count = 0
         self._n, self._dtype = n, dtype
-        self._keys, self._values = [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
+        self._keys: list[IntArray] = [np.zeros(0, dtype=np.int64)]
+        self._values: list[FloatArray] = [np.zeros(0)]
 
     def add(self, first: IntArray, second: IntArray, values: FloatArray | None = None) -> None:
         keys, entry = np.unique(first * self._n + second, return_inverse=True)
@@ -53,7 +54,7 @@ class PairTotals:
 
     def mirrored(self) -> sparse.csr_matrix:
         first, second = np.divmod(np.concatenate(self._keys), self._n)
-        values = np.concatenate(self._values).astype(self._dtype)
+        values: FloatArray = np.concatenate(self._values).astype(self._dtype)
         return mirrored(pair_matrix(self._n, first, second, values))
 
 

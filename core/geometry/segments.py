@@ -56,11 +56,10 @@ class Segments:
             return self.length
         east, north = np.radians(self.direction).T
         latitude = np.radians(self.begin[:, 1])
-        nodes, weights = np.polynomial.legendre.leggauss(3)
-        return EARTH_RADIUS * sum(
-            weight / 2 * np.hypot(east * np.cos(latitude + north * (node + 1) / 2), north)
-            for node, weight in zip(nodes, weights)
-        )
+        length = np.zeros(len(self))
+        for node, weight in zip(*np.polynomial.legendre.leggauss(3)):
+            length += weight / 2 * np.hypot(east * np.cos(latitude + north * (node + 1) / 2), north)
+        return EARTH_RADIUS * length
 
     @property
     def middle(self) -> FloatArray:

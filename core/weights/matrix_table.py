@@ -31,7 +31,8 @@ def matrix_table_weights(
             f"No column of the matrix is named after an id of the layer. The columns are "
             f"{examples(map(quoted, headings))}; the ids are {examples(map(quoted, ids))}."
         )
-    values, notes = np.zeros((len(cells[0]), len(headings))), []
+    values = np.zeros((len(cells[0]), len(headings)))
+    notes: list[str] = []
     for position in np.flatnonzero(known):
         variable = numeric_variable(names[position + 1], cells[position + 1], "Correct that value.")
         values[:, position] = variable.values

@@ -137,12 +137,22 @@ def _by_id(
             f"The {file} has {counted(len(unused), 'id')} not in use in the {layer} "
             f"({examples(unused)}), as happens with a selection. Their links were left out."
         )
+    warnings += _spelling_warnings(unused, ids, file)
     if absent and (unused or stored.plain_links is not None):
         warnings.append(
             f"The {file} has no link for {counted(len(absent), 'feature')} ({examples(absent)}). "
             "They were taken to be the islands that its header counts."
         )
     return rows, warnings
+
+
+def _spelling_warnings(unused: list[str], ids: Sequence[str], file: str) -> list[str]:
+    alike = locate_ids(unused, ids)[0] if unused else np.zeros(0)
+    return [
+        f"The {file} has both {quoted(unused[at])} and {quoted(ids[alike[at]])}. If they are one "
+        "feature, links were lost: spell its id in one way."
+        for at in np.flatnonzero(alike >= 0)[:3]
+    ]
 
 
 def _rearranged(matrix: sparse.csr_matrix, rows: IntArray) -> sparse.csr_matrix:

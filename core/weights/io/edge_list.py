@@ -110,7 +110,6 @@ def _unnamed_columns(source: Source, rows: list[Row]) -> tuple[int, list[int], H
     if not rows:
         raise source.error("the file is empty. Build it again.")
     position, cells = rows[0]
-    numeric = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
     if len(rows) == len(cells) and all(
         row[at] == "0" for at, (_, row) in enumerate(rows) if row[at:]
     ):
@@ -119,15 +118,20 @@ def _unnamed_columns(source: Source, rows: list[Row]) -> tuple[int, list[int], H
         )
     if len(cells) in (2, 3) and all(cells):
         columns = list(range(len(cells)))
-        if numeric[-1] and (len(cells) == 3 or numeric[0]):
+        if _is_link(cells):
             return 0, columns, Header()
         # Words above a column of numbers are its name.
-        if not any(numeric) and len(rows) > 1 and _NUMBER.fullmatch(rows[1][1][-1]):
+        if not any(map(_NUMBER.fullmatch, cells)) and len(rows) > 1 and _is_link(rows[1][1]):
             return 1, columns, Header()
     raise source.error(
         f"expected the column names “origin”, “destination” and, optionally, “weight”. {_ADVICE}",
         position,
     )
+
+
+def _is_link(cells: list[str]) -> bool:
+    """Whether a row cannot be column names: it has a weight, or two numbers for ids."""
+    return all(map(_NUMBER.fullmatch, cells[2:] or cells))
 
 
 def write(weights: Weights, header: Header, progress: Progress) -> Iterator[str]:

@@ -72,7 +72,8 @@ def _read_comments(
     source: Source, lines: Iterator[list[str]]
 ) -> tuple[Header, list[str], list[str]]:
     """The header, the ids, and the first line after the comments."""
-    header, ids = Header(), []
+    header = Header()
+    ids: list[str] = []
     for words in lines:
         if words[0][0] != "%":
             return header, ids, words

@@ -68,6 +68,12 @@ def test_the_order_of_an_edge_list_is_no_row_order(tmp_path):
         fit(tmp_path / "w.csv", slice(2))
 
 
+def test_an_id_spelt_in_two_ways_is_pointed_out(tmp_path):
+    (tmp_path / "w.csv").write_text("from,to\nBern,Chur\nChur,BERN\n")
+    weights = fit(tmp_path / "w.csv", slice(2), np.array(["Bern", "Chur"]))
+    assert "both “BERN” and “Bern”" in weights.warnings[-1]
+
+
 def geoda_file(path, values):
     lines = (f"{IDS[i]} {IDS[j]} {values[i, j]}\n" for i, j in sorted(link_set(BAND)))
     path.write_text("0 30 towns id\n" + "".join(lines))
