@@ -1,3 +1,6 @@
-"""The toolbox group."""
+"""The toolbox group for made-up data with a known spatial process."""
 
-ALGORITHMS: list[type] = []
+from .monte_carlo import MonteCarlo
+from .simulate import Simulate
+
+ALGORITHMS = [Simulate, MonteCarlo]

@@ -86,9 +86,7 @@ def _check_data(y: FloatArray, design: Design, points: FloatArray) -> None:
     if y.shape != (n,) or points.shape not in ((n, 2), (n, 3)):
         raise SpilloverError(f"GWR needs one value and one point for each of the {n:,} features.")
     if not all(np.isfinite(values).all() for values in (y, design.matrix, points)):
-        raise SpilloverError(
-            "GWR cannot use missing values or locations. Leave such features out."
-        )
+        raise SpilloverError("GWR cannot use missing values or locations. Leave such features out.")
 
 
 def _check_inexact(mean_square: float, noise: float) -> None:

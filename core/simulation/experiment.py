@@ -1,0 +1,225 @@
+"""Darmofal's Monte Carlo experiment: what ignoring spatial dependence does to OLS."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import SpilloverError
+from ..filtering.spatial_filter import SpatialFilter
+from ..options import DEFAULT_ALPHA, DEFAULT_SEED
+from ..phrases import counted
+from ..progress import Progress, portion, silent
+from ..regression.design import check_size
+from ..regression.options import Estimator, Model
+from ..weights.matrix import Weights
+from .options import DEFAULT_REPLICATIONS, DEFAULT_STRENGTHS, FEWEST_REPLICATIONS, Experiments
+from .process import Process
+from .replications import CHOICES, ModelDraw, OlsDraws, draw_batches, model_draw, ols_draws
+
+_MOST_MAPS, _MOST_STRENGTHS = 7, 25
+_EIGENVALUES_UP_TO = 2_000
+"""Over many fits, all eigenvalues cost less than a few factorisations for each."""
+_COST_OF_A_FIT = 50
+"""Roughly, in OLS replications. It only paces the progress bar."""
+_FAINTEST_NOISE = 1e-8
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each of `strengths` serves as the ρ or the λ of `process`, whose own are ignored."""
+
+    strengths: Sequence[float] = DEFAULT_STRENGTHS
+    experiments: Experiments = Experiments.BOTH
+    process: Process = field(default_factory=Process)
+    replications: int = DEFAULT_REPLICATIONS
+    model_replications: int = 0
+    """How many of the replications the right spatial model is fitted to as well."""
+    estimator: Estimator = Estimator.LIKELIHOOD
+    alpha: float = DEFAULT_ALPHA
+    seed: int = DEFAULT_SEED
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        both = self.experiments is Experiments.BOTH
+        return (Model.LAG, Model.ERROR) if both else (Model(self.experiments.value),)
+
+    def process_for(self, model: Model, strength: float) -> Process:
+        return replace(
+            self.process, rho=strength * model.has_lag, lambda_=strength * model.has_error
+        )
+
+
+@dataclass(frozen=True)
+class Performance:
+    """Of an estimator of the slope."""
+
+    bias: float
+    bias_error: float
+    """The Monte Carlo standard error of `bias`."""
+    rmse: float
+    true_error: float
+    """The standard deviation of the estimates."""
+    error_ratio: float
+    """The root mean square of the reported standard errors, over `true_error`."""
+    coverage: float
+
+
+@dataclass(frozen=True)
+class ModelPerformance:
+    """Of the right spatial model. Fits that failed are left out."""
+
+    fits: int
+    slope: Performance
+    strength_bias: float
+    strength_coverage: float
+    """NaN for an estimator that gives ρ or λ no standard error."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One map, one kind of dependence and one strength."""
+
+    n: int
+    model: Model
+    strength: float
+    ols: Performance
+    bias_spread: float
+    """The standard deviation of the bias between draws of x."""
+    innovation_ratio: float
+    """The OLS standard error at the innovations' variance, over the true one."""
+    choices: dict[Model, float]
+    """How often the decision rule picked each model."""
+    spatial: ModelPerformance | None
+
+    @property
+    def right_choice(self) -> float:
+        return self.choices[self.model if self.strength else Model.OLS]
+
+
+@dataclass(frozen=True)
+class Study:
+    plan: Plan
+    cells: tuple[Cell, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def monte_carlo(maps: Sequence[Weights], plan: Plan, progress: Progress = silent) -> Study:
+    """`maps` are standardised weights, each of a different size."""
+    _check_plan(maps, plan)
+    plan = replace(
+        plan,
+        strengths=tuple(sorted(set(plan.strengths))),
+        model_replications=min(plan.model_replications, plan.replications),
+    )
+    wants_eigenvalues = plan.model_replications > 0 and plan.estimator is Estimator.LIKELIHOOD
+    filters = [
+        SpatialFilter(weights, (wants_eigenvalues and weights.n <= _EIGENVALUES_UP_TO) or None)
+        for weights in maps
+    ]
+    settings = list(product(plan.models, filters, plan.strengths))
+    for model, spatial, strength in settings:
+        progress(0.0)
+        check_size(spatial.weights.n, 2)
+        plan.process_for(model, strength).check(spatial)
+    costs = np.cumsum([0, *(spatial.weights.n + 500 for _, spatial, _ in settings)])
+    ends = costs / costs[-1]
+    cells = tuple(
+        _run_cell(spatial, plan, model, strength, portion(progress, start, stop))
+        for (model, spatial, strength), start, stop in zip(settings, ends, ends[1:])
+    )
+    return Study(plan, cells, tuple(_failure_warnings(cells, plan)))
+
+
+def _check_plan(maps: Sequence[Weights], plan: Plan) -> None:
+    if not 0 < len(maps) == len({weights.n for weights in maps}) <= _MOST_MAPS:
+        raise SpilloverError(f"Give from 1 to {_MOST_MAPS} grids, each of a different size.")
+    if not 0 < len(set(plan.strengths)) <= _MOST_STRENGTHS:
+        raise SpilloverError(f"Give from 1 to {_MOST_STRENGTHS} values of rho or lambda.")
+    if min(plan.replications, plan.model_replications or math.inf) < FEWEST_REPLICATIONS:
+        raise SpilloverError(f"Use at least {FEWEST_REPLICATIONS} replications.")
+    process = plan.process
+    if len(process.slopes) != 1:
+        raise SpilloverError("The experiment has one predictor, so give one slope.")
+    signal = abs(process.intercept) + abs(process.slopes[0]) * process.x_sd
+    if 0 < process.sigma < _FAINTEST_NOISE * signal:
+        raise SpilloverError(
+            "The errors are so small beside the intercept and slope that they would be lost in "
+            "rounding. Raise their standard deviation."
+        )
+
+
+def _run_cell(
+    spatial: SpatialFilter, plan: Plan, model: Model, strength: float, progress: Progress
+) -> Cell:
+    process, weights = plan.process_for(model, strength), spatial.weights
+    parts: list[OlsDraws] = []
+    fits: list[ModelDraw] = []
+    done, work = 0, plan.replications + _COST_OF_A_FIT * plan.model_replications
+    for batch in draw_batches(spatial, process, plan.replications, plan.seed):
+        parts.append(ols_draws(batch, weights, process.sigma, plan.alpha))
+        done += len(batch.x)
+        progress(done / work)
+        for x, y in zip(batch.x[: plan.model_replications - len(fits)], batch.y):
+            fits.append(model_draw(x, y, spatial, model, plan.estimator, plan.alpha))
+            done += _COST_OF_A_FIT
+            progress(done / work)
+    ols = OlsDraws(*map(np.concatenate, zip(*parts)))
+    # Far more precise than the spread of the estimates, since only x is left to chance.
+    bias_spread = float(ols.expected_slopes.std(ddof=1))
+    true_error = math.sqrt(ols.slope_variances.mean() + bias_spread**2)
+    return Cell(
+        weights.n,
+        model,
+        strength,
+        _performance(ols.slopes - process.slopes[0], ols.std_errors, ols.margins, true_error),
+        bias_spread,
+        _root_mean_square(ols.innovation_errors) / true_error,
+        {choice: float(np.mean(ols.choices == at)) for at, choice in enumerate(CHOICES)},
+        _model_performance(fits, process.slopes[0], strength) if fits else None,
+    )
+
+
+def _performance(
+    misses: FloatArray, std_errors: FloatArray, margins: FloatArray, true_error: float
+) -> Performance:
+    return Performance(
+        float(misses.mean()),
+        true_error / math.sqrt(len(misses)),
+        _root_mean_square(misses),
+        true_error,
+        _root_mean_square(std_errors) / true_error,
+        float(np.mean(np.abs(misses) <= margins)),
+    )
+
+
+def _model_performance(fits: list[ModelDraw], slope: float, strength: float) -> ModelPerformance:
+    usable = [fit for fit in fits if not math.isnan(fit.slope)]
+    if len(usable) < 2:
+        return ModelPerformance(0, Performance(*[math.nan] * 6), math.nan, math.nan)
+    slopes, std_errors, margins, strengths, strength_margins = np.array(usable).T
+    covered = (np.abs(strengths - strength) <= strength_margins)[~np.isnan(strength_margins)]
+    return ModelPerformance(
+        len(usable),
+        _performance(slopes - slope, std_errors, margins, float(slopes.std(ddof=1))),
+        float(strengths.mean() - strength),
+        float(covered.mean()) if len(covered) else math.nan,
+    )
+
+
+def _root_mean_square(values: FloatArray) -> float:
+    return math.sqrt(np.mean(values**2))
+
+
+def _failure_warnings(cells: Sequence[Cell], plan: Plan) -> Iterator[str]:
+    failed = sum(plan.model_replications - cell.spatial.fits for cell in cells if cell.spatial)
+    if failed:
+        yield (
+            f"The spatial model could not be estimated in {counted(failed, 'replication')}. Its "
+            "figures leave those out."
+        )

@@ -1,0 +1,142 @@
+"""Many data sets from one process, and what each estimator makes of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..arrays import FloatArray, blocks, row_dots
+from ..columns import Variable
+from ..errors import SpilloverError
+from ..filtering.spatial_filter import SpatialFilter
+from ..regression.decision import decide
+from ..regression.dependence import lagrange_tests
+from ..regression.design import LAMBDA, RHO, build_design
+from ..regression.inference import chi_squared
+from ..regression.models import fit_model
+from ..regression.options import Estimator, Model
+from ..regression.problem import Problem
+from ..weights.matrix import Weights
+from .process import Process
+
+_VALUES_AT_ONCE = 100_000
+_X = "x"
+CHOICES = (Model.OLS, Model.LAG, Model.ERROR)
+_NOT_TESTED = [chi_squared(key, key, math.nan, 1) for key in ("jarque_bera", "koenker_bassett")]
+"""They bear on the choice of estimator, not of model."""
+
+
+class Batch(NamedTuple):
+    """Each array has a row for each replication."""
+
+    x: FloatArray
+    y: FloatArray
+    expected_slopes: FloatArray
+    slope_variances: FloatArray
+    """The exact mean and variance of the OLS slope, given that replication's x."""
+
+
+class OlsDraws(NamedTuple):
+    slopes: FloatArray
+    std_errors: FloatArray
+    innovation_errors: FloatArray
+    """The standard errors that OLS would report if it knew the innovations' variance."""
+    margins: FloatArray
+    choices: FloatArray
+    """Positions in CHOICES."""
+    expected_slopes: FloatArray
+    slope_variances: FloatArray
+
+
+class ModelDraw(NamedTuple):
+    """NaN throughout for a fit that failed."""
+
+    slope: float = math.nan
+    std_error: float = math.nan
+    margin: float = math.nan
+    strength: float = math.nan
+    strength_margin: float = math.nan
+
+
+def draw_batches(
+    spatial: SpatialFilter, process: Process, replications: int, seed: int
+) -> Iterator[Batch]:
+    """The random numbers depend only on the seed and n, so all processes share them."""
+    n = spatial.weights.n
+    random = np.random.default_rng([seed, n])
+    of_x, of_errors, of_y = map(spatial.solver, (process.x_rho, process.lambda_, process.rho))
+    for block in blocks(replications, _VALUES_AT_ONCE // n):
+        z, innovations = random.standard_normal((block.stop - block.start, 2, n)).transpose(1, 2, 0)
+        x = of_x(process.x_sd * z)
+        trend = process.intercept + process.slopes[0] * x
+        y = of_y(trend + of_errors(process.sigma * innovations))
+        # The slope is l'y, and y is linear in the trend and the innovations.
+        centred = x - x.mean(axis=0)
+        on_trend = of_y(centred / np.sum(centred**2, axis=0), transposed=True)
+        on_innovations = of_errors(on_trend, transposed=True)
+        yield Batch(
+            np.ascontiguousarray(x.T),
+            np.ascontiguousarray(y.T),
+            np.sum(on_trend * trend, axis=0),
+            process.sigma**2 * np.sum(on_innovations**2, axis=0),
+        )
+
+
+def ols_draws(batch: Batch, weights: Weights, sigma: float, alpha: float) -> OlsDraws:
+    n = weights.n
+    centred = batch.x - batch.x.mean(axis=1, keepdims=True)
+    y = batch.y - batch.y.mean(axis=1, keepdims=True)
+    lengths = np.sqrt(row_dots(centred, centred))
+    slopes = row_dots(centred, y) / lengths**2
+    residuals = y - slopes[:, None] * centred
+    std_errors = np.sqrt(row_dots(residuals, residuals) / (n - 2)) / lengths
+    basis, choices = np.full((2, n), n**-0.5), []
+    for row, length in enumerate(lengths):
+        basis[1] = centred[row] / length
+        tests = lagrange_tests(batch.y[row], residuals[row], basis.T, weights)
+        decision = decide({test.key: test for test in (*tests, *_NOT_TESTED)}, alpha)
+        choices.append(CHOICES.index(decision.model))
+    margins = special.stdtrit(n - 2, 1 - alpha / 2) * std_errors
+    moments = batch.expected_slopes, batch.slope_variances
+    return OlsDraws(slopes, std_errors, sigma / lengths, margins, np.array(choices), *moments)
+
+
+def model_draw(
+    x: FloatArray,
+    y: FloatArray,
+    spatial: SpatialFilter,
+    model: Model,
+    estimator: Estimator,
+    alpha: float,
+) -> ModelDraw:
+    """One fit, by the same code as the regression algorithms."""
+    design = build_design([Variable(_X, x)], len(x))
+    problem = _OnSharedFilter("y", y, design, spatial.weights, shared=spatial)
+    try:
+        found = fit_model(problem, model, estimator).coefficients
+    except SpilloverError:
+        return ModelDraw()
+    if not found.std_error(_X) > 0:
+        return ModelDraw()
+    margins = dict(zip(found.terms, found.margins(1 - alpha)))
+    strength = RHO if model.has_lag else LAMBDA
+    return ModelDraw(
+        found[_X], found.std_error(_X), margins[_X], found[strength], margins[strength]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _OnSharedFilter(Problem):
+    """All replications have the same weights, so their eigenvalues are found once."""
+
+    shared: SpatialFilter | None = field(default=None, repr=False)
+
+    @property
+    def lag_filter(self) -> SpatialFilter:
+        assert self.shared is not None
+        return self.shared
