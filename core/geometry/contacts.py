@@ -12,6 +12,7 @@ from ..arrays import (
     BoolArray,
     FloatArray,
     IntArray,
+    blocks,
     expand_ranges,
     row_dots,
     row_norms,
@@ -46,7 +47,8 @@ def find_contacts(
 ) -> Contacts:
     """Where the `loose` segments come within `reach` of other features.
 
-    Set `snapping` if the reach is a tolerance, and more than rounding error.
+    Set `snapping` if the reach is a tolerance, and more than rounding error. The loose segments
+    must then include both sides of every meeting.
     """
     shapes = loose.shapes
     nearby, feature_tree = surroundings(loose, every, reach)
@@ -54,7 +56,9 @@ def find_contacts(
     bordering, lengths = PairTotals(shapes.n, bool), PairTotals(shapes.n, float)
     are_polygons = shapes.all_are(POLYGON)
     is_broad = _is_broad(every, reach) if snapping and are_polygons else None
-    for own, other, crossing in _meeting_pairs(loose, nearby, reach, progress):
+    for own, other, crossing in _meeting_pairs(
+        loose, loose if snapping else nearby, reach, progress
+    ):
         touching.add(own.feature, other.feature)
         check_link_count(touching.count, LOWER_TOLERANCE, qualifier="at least")
         if not are_polygons:
@@ -170,9 +174,13 @@ def _same_side(own: Segments, other: Segments) -> BoolArray:
 def _is_broad(every: Segments, reach: float) -> BoolArray:
     """Which polygons are wider, on average, than the reach: those that are no slivers."""
     shapes = every.shapes
-    centred = every.begin - shapes.boxes[every.feature, :2]
-    twice_area = cross(centred, every.direction) * every.interior_side
-    return np.bincount(every.feature, twice_area - reach * every.length, shapes.n) > 0
+    surplus = np.zeros(shapes.n)
+    for block in blocks(len(every), 5 * _PAIRS_AT_ONCE):
+        some = every[block]
+        centred = some.begin - shapes.boxes[some.feature, :2]
+        twice_area = cross(centred, some.direction) * some.interior_side
+        surplus += np.bincount(some.feature, twice_area - reach * some.length, shapes.n)
+    return surplus > 0
 
 
 def _parted(

@@ -22,7 +22,7 @@ class Segments:
     def __len__(self) -> int:
         return len(self.vertex)
 
-    def __getitem__(self, which: IntArray | BoolArray) -> Segments:
+    def __getitem__(self, which: IntArray | BoolArray | slice) -> Segments:
         return Segments(self.shapes, self.vertex[which])
 
     @cached_property
@@ -76,7 +76,8 @@ class Segments:
 
     @cached_property
     def boxes(self) -> FloatArray:
-        return np.hstack([np.minimum(self.begin, self.end), np.maximum(self.begin, self.end)])
+        begin, end = (self.shapes.xy.take(self.vertex + step, axis=0) for step in (0, 1))
+        return np.hstack([np.minimum(begin, end), np.maximum(begin, end)])
 
     @cached_property
     def tree(self) -> BoxTree:
@@ -85,7 +86,9 @@ class Segments:
     @cached_property
     def _by_height(self) -> BoxTree:
         """With the feature in place of x, so that a ray meets no other feature's segments."""
-        low, high = self.boxes[:, 1], self.boxes[:, 3]
+        y = self.shapes.xy[:, 1]
+        ends = y[self.vertex], y[self.vertex + 1]
+        low, high = np.minimum(*ends), np.maximum(*ends)
         return BoxTree(np.column_stack([self.feature, low, self.feature, high]), in_order=True)
 
     def share_along(self, points: FloatArray) -> FloatArray:

@@ -103,7 +103,8 @@ def _unsettled(edges: Edges, tolerance: float, progress: Progress) -> BoolArray:
     is_start[::_RUN_LENGTH] = True
     starts = np.flatnonzero(is_start)
     feature, across = every.feature[starts], across[starts]
-    low, high = every.boxes[:, :2], every.boxes[:, 2:]
+    # A slice, so that the boxes of all segments do not stay cached.
+    low, high = np.hsplit(every[:].boxes, 2)
     boxes = np.hstack([np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)])
     unsettled = across < 0
     twinned = np.flatnonzero(~unsettled)
