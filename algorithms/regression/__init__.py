@@ -2,8 +2,10 @@
 
 from .combined_model import CombinedModel
 from .error_model import ErrorModel
+from .gwr import Gwr
 from .lag_model import LagModel
 from .ols_diagnostics import OlsDiagnostics
+from .panel_model import PanelModel
 from .regimes import Regimes
 from .scenario import Scenario
 
@@ -13,5 +15,7 @@ ALGORITHMS = [
     ErrorModel,
     CombinedModel,
     Regimes,
+    Gwr,
     Scenario,
+    PanelModel,
 ]

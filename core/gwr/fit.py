@@ -55,7 +55,8 @@ def fit_gwr(
     else:
         _check_bandwidth(bandwidth, fits.windows)
         (chosen,) = fits.trials([bandwidth], portion(progress, 0, 0.25))
-    _check_inexact(chosen.squares / len(y), noise)
+    if chosen.trace < len(y) - 2:
+        _check_inexact(chosen.squares / len(y), noise)
     if not math.isfinite(chosen.aicc):
         wider = None if trials else usable_bandwidth(fits, chosen.bandwidth, progress)
         raise SpilloverError(words.refusal(chosen, wider))

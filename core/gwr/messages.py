@@ -47,6 +47,11 @@ class Messages:
             remedies.append("Use fewer predictors, or the Gaussian kernel.")
         else:
             remedies.append("Use fewer predictors.")
+        if len(self._stacked()):
+            remedies.append(
+                f"Note that {self._some(self._stacked())} share a place with another; merging "
+                "them may help."
+            )
         if trial.singular_term is None:
             cause = "the local models have about as many parameters as there are features."
         else:
@@ -65,10 +70,10 @@ class Messages:
             )
 
     def on_result(self, result: GwrResult) -> Iterator[str]:
-        stacked = np.flatnonzero(self._windows.distances_to_nearest(2) <= self._same_place)
+        stacked = self._stacked()
         if len(stacked):
             text = f"Sharing a place, and so a local model, with another: {self._some(stacked)}."
-            filled = np.flatnonzero(result.radii <= self._same_place)
+            filled = np.flatnonzero(result.radii <= self._windows.smallest_radius)
             if len(filled):
                 text += (
                     f" For {len(filled):,} of them the features at that place fill the whole "
@@ -95,9 +100,9 @@ class Messages:
             if np.isnan(values).any():
                 yield f"No {meaning}: {self._some(np.flatnonzero(np.isnan(values)))}."
 
-    @property
-    def _same_place(self) -> float:
-        return self._windows.smallest_radius
+    def _stacked(self) -> IntArray:
+        windows = self._windows
+        return np.flatnonzero(windows.distances_to_nearest(2) <= windows.smallest_radius)
 
     def _singularity(self, trial: Trial) -> str:
         assert trial.singular_term is not None and trial.singular_rows is not None

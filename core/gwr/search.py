@@ -23,9 +23,10 @@ _RUNGS_AT_ONCE = 4
 _TRIALS_AT_ONCE = 16
 _DIPS = 3
 _CONTENDER = 3.0
-"""A dip this close to the least AICc may turn out the deepest."""
-_LAST_COUNTS = 8
-"""In the end, every count this close to the best is tried."""
+"""The climb goes on while a wider bandwidth could come this close to the least AICc."""
+_WOBBLE = 1.0
+_SPARE_PAIRS = 30_000_000
+"""The work that may go into close calls, in pairs of features weighted."""
 _FLAT = 1e-8
 _FLAT_WHEN_COSTLY = 0.01
 _COSTLY_PAIRS = 30_000_000
@@ -41,7 +42,9 @@ def search_bandwidth(fits: LocalFits, progress: Progress) -> list[Trial]:
     search.climb(portion(progress, 0, 0.4))
     for done in range(_MOST_ROUNDS):
         step = portion(progress, 1 - 0.6 * 0.7**done, 1 - 0.6 * 0.7 ** (done + 1))
-        if not search.attempt(search.closer_look(), step):
+        if not search.attempt(search.closer_look(), step) and not (
+            fits.windows.adaptive and search.attempt(search.close_calls(), step)
+        ):
             break
     return search.trials
 
@@ -64,6 +67,7 @@ class _Search:
     def __init__(self, fits: LocalFits) -> None:
         self._fits, self._windows = fits, fits.windows
         self._tried: dict[float, Trial] = {}
+        self._spare_pairs = _SPARE_PAIRS
         # The farthest of a bisquare's features has no weight. A Gaussian reaches beyond them.
         self.fewest = fits.k + 2 if fits.windows.kernel is Kernel.BISQUARE else 2
 
@@ -116,18 +120,30 @@ class _Search:
         flat = _FLAT_WHEN_COSTLY if costly else _FLAT
         for below, dip, above in sorted(dips, key=lambda around: around[1].aicc)[:_DIPS]:
             depth = max(below.aicc, above.aicc) - dip.aicc
-            margin = depth if costly or not self._windows.adaptive else max(depth, _CONTENDER)
             narrow = above.bandwidth - below.bandwidth <= 1e-7 * dip.bandwidth
-            if depth > flat and not narrow and dip.aicc - best.aicc <= margin:
+            if depth > flat and not narrow and dip.aicc - best.aicc <= depth:
                 yield from self._spaced(below.bandwidth, dip.bandwidth, 3)
                 yield from self._spaced(dip.bandwidth, above.bandwidth, 3)
-        if self._windows.adaptive and not costly and self._is_settled(best.bandwidth):
-            count = int(best.bandwidth)
-            low, high = count - _LAST_COUNTS, count + _LAST_COUNTS
-            yield from range(max(low, self.fewest), min(high, self._fits.n) + 1)
 
-    def _is_settled(self, count: float) -> bool:
-        return count - 1 in self._tried or count + 1 in self._tried
+    def close_calls(self) -> list[float]:
+        """The middle of each gap beside a count that is nearly the best, as far as is affordable.
+
+        From one count to the next AICc wobbles, so the least may lie a little way off the dip.
+        """
+        trials = self.trials
+        limit = best_of(trials).aicc + _WOBBLE
+        gaps = sorted(
+            (min(low.aicc, high.aicc), (low.bandwidth + high.bandwidth) // 2)
+            for low, high in zip(trials, trials[1:])
+            if high.bandwidth - low.bandwidth > 1
+        )
+        counts = []
+        for aicc, count in gaps:
+            reach = count if self._windows.kernel is Kernel.BISQUARE else self._fits.n
+            if aicc < limit and self._spare_pairs > self._fits.n * reach:
+                self._spare_pairs -= self._fits.n * int(reach)
+                counts.append(count)
+        return counts
 
     def _spaced(self, low: float, high: float, steps: float) -> list[float]:
         """From `low` to `high` in equal ratios. Both ends are exact."""

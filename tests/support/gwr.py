@@ -1,0 +1,45 @@
+"""Data for GWR, and the textbook computation of it."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from spillover.core.columns import Variable
+from spillover.core.gwr.local_fits import LocalFits
+from spillover.core.gwr.options import BandwidthType, Kernel
+from spillover.core.gwr.windows import Windows
+from spillover.core.progress import silent
+from spillover.core.regression.design import build_design
+
+
+def design_of(n, **columns):
+    return build_design([Variable(name, 1.0 * each) for name, each in columns.items()], n)
+
+
+def drifting(n, seed=0, *, drift=1.0, waves=5.0):
+    """y, a design and points in the unit square. The slope of `a` drifts; that of `b` is 2."""
+    random = np.random.default_rng(seed)
+    points, (a, b, errors) = random.random((n, 2)), random.normal(size=(3, n))
+    y = 1 + drift * np.sin(waves * points[:, 0]) * a + 2 * b + errors
+    return y, design_of(n, a=a, b=b), points
+
+
+def dense_gwr(y, X, points, bandwidth, kernel, bandwidth_type):
+    """Estimates, standard errors and AICc, from a pseudo-inverse at every point."""
+    n, distances = len(y), cdist(points, points)
+    if points.shape[1] == 3:
+        radius = np.linalg.norm(points[0])
+        distances = 2 * radius * np.arcsin(distances / (2 * radius))
+    if bandwidth_type == "adaptive":
+        bandwidth = 1.0000001 * np.sort(distances, axis=1)[:, [bandwidth - 1]]
+    z = distances / bandwidth
+    roots = np.sqrt(np.exp(-(z**2) / 2) if kernel == "gaussian" else (z < 1) * (1 - z**2) ** 2)
+    C = np.array([np.linalg.pinv(root[:, None] * X) * root for root in roots])
+    S = np.einsum("ik,ikj->ij", X, C)
+    squares, trace = np.sum((y - S @ y) ** 2), np.trace(S)
+    aicc = n * np.log(2 * np.pi * squares / n) + n * (n + trace) / (n - 2 - trace)
+    return C @ y, np.sqrt(np.sum(C**2, axis=2) * squares / (n - trace)), aicc
+
+
+def least_aicc_of_all_counts(y, design, points, kernel):
+    fits = LocalFits(y, design, Windows(points, Kernel(kernel), BandwidthType.ADAPTIVE))
+    return min(trial.aicc for trial in fits.trials(range(2, len(y) + 1), silent))
