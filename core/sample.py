@@ -131,7 +131,7 @@ def _find_missing(
     weights: Weights, variables: Sequence[Variable], missing: Missing
 ) -> tuple[BoolArray, list[str]]:
     is_missing = np.zeros(weights.n, dtype=bool)
-    gaps = {}
+    gaps: dict[str, dict[str, None]] = {}
     for variable in variables:
         if variable.values.shape != (weights.n,):
             raise SpilloverError(
@@ -145,11 +145,12 @@ def _find_missing(
                 "check the join or expression that fills it."
             )
         if len(rows):
-            gaps[variable.name] = f"{quoted(variable.name)} ({feature_names(rows, weights.ids)})"
+            gaps.setdefault(feature_names(rows, weights.ids), {})[quoted(variable.name)] = None
             is_missing[rows] = True
     if not gaps:
         return is_missing, []
-    found = f"{counted(int(is_missing.sum()), 'feature')} with no value for {listed(gaps.values())}"
+    where = "; ".join(f"{listed(names)} ({features})" for features, names in gaps.items())
+    found = f"{counted(int(is_missing.sum()), 'feature')} with no value for {where}"
     if missing is Missing.STOP:
         raise SpilloverError(
             f"Missing values: {found}. Fill them in, or choose to leave such features out."

@@ -6,7 +6,8 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms import ALGORITHMS
-from ..algorithms.common.about import icon_path, plugin_version, tr
+from ..algorithms.common.about import icon_path, tr
+from ..core.version import spillover_version
 
 
 class SpilloverProvider(QgsProcessingProvider):
@@ -19,7 +20,7 @@ class SpilloverProvider(QgsProcessingProvider):
         return tr("Spillover (spatial econometrics)")
 
     def versionInfo(self) -> str:
-        return plugin_version()
+        return spillover_version()
 
     def svgIconPath(self) -> str:
         return icon_path("spillover")

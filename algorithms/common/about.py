@@ -1,8 +1,7 @@
-"""The plugin's version, icons and translations."""
+"""The plugin's icons and translations."""
 
 from __future__ import annotations
 
-import configparser
 from pathlib import Path
 
 from qgis.PyQt.QtCore import QCoreApplication
@@ -16,9 +15,3 @@ def tr(text: str) -> str:
 
 def icon_path(name: str) -> str:
     return str(_ROOT / "icons" / f"{name}.svg")
-
-
-def plugin_version() -> str:
-    metadata = configparser.ConfigParser()
-    metadata.read(_ROOT / "metadata.txt", encoding="utf-8")
-    return metadata["general"]["version"]

@@ -98,6 +98,9 @@ class Destinations:
                 self._check_table(text)
                 self.direct[name] = text
                 return
+            if "|layername=" in text:
+                file, _, table = text.partition("|layername=")
+                self._check_table(f"ogr:dbname='{file}' table=\"{table}\"")
             if text and not Path(text).suffix:
                 text += f".{definition.defaultFileExtension()}"
             if text and not QgsVectorFileWriter.driverForExtension(Path(text).suffix):

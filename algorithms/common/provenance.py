@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import os
-import platform
 import shlex
 import subprocess
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy
-import scipy
 from qgis.core import (
     Qgis,
     QgsProcessingFeatureSourceDefinition,
@@ -19,7 +16,7 @@ from qgis.core import (
 )
 
 from ...core.report.document import Provenance
-from .about import plugin_version
+from ...core.version import versions
 
 if TYPE_CHECKING:
     from .run import Run
@@ -68,19 +65,12 @@ def describe_run(run: Run, outputs: dict[str, str]) -> Provenance:
     for name, value in {**settings, **outputs}.items():
         for item in value if isinstance(value, list) else [value]:
             words.append(f"{name}={str(item).lower() if isinstance(item, bool) else item}")
-    versions = {
-        "spillover": plugin_version(),
-        "qgis": Qgis.QGIS_VERSION.partition("-")[0],
-        "python": platform.python_version(),
-        "numpy": numpy.__version__,
-        "scipy": scipy.__version__,
-    }
     repeatable = all(_is_as_stored(layer, run.parameters[name]) for name, layer in layers.items())
     return Provenance(
         algorithm=algorithm,
         layer=run.sources["INPUT"].name if "INPUT" in run.sources else "",
         settings=settings,
-        versions=versions,
+        versions={**versions(), "qgis": Qgis.QGIS_VERSION.partition("-")[0]},
         command=subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words),
         command_note="" if repeatable else _OTHER_FEATURES,
     )

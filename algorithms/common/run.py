@@ -26,6 +26,21 @@ _READ, _LINKED, COMPUTED = 0.15, 0.25, 0.75
 """Where the progress bar stands after each stage."""
 
 
+class _ProgressBar:
+    """Apart from `Run`, so that no reference cycle keeps a finished run's layers open."""
+
+    def __init__(self, feedback: Any) -> None:
+        self._feedback = feedback
+        self._percent = 0
+
+    def advance(self, share: float) -> None:
+        if self._feedback.isCanceled():
+            raise Cancelled
+        if int(100 * share) > self._percent:
+            self._percent = int(100 * share)
+            self._feedback.setProgress(self._percent)
+
+
 class Run:
     def __init__(
         self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any
@@ -36,22 +51,15 @@ class Run:
         self.feedback = feedback or QgsProcessingFeedback()
         self.warnings: list[str] = []
         self.sources: dict[str, Source] = {}
+        self._bar = _ProgressBar(self.feedback)
         self.progress = self.progress_between(_LINKED, COMPUTED)
         """For the algorithm's own computation."""
-        self._percent = 0
 
     def progress_between(self, start: float, stop: float) -> Progress:
-        return portion(self._advance, start, stop)
+        return portion(self._bar.advance, start, stop)
 
     def check_cancelled(self) -> None:
-        if self.feedback.isCanceled():
-            raise Cancelled
-
-    def _advance(self, share: float) -> None:
-        self.check_cancelled()
-        if int(100 * share) > self._percent:
-            self._percent = int(100 * share)
-            self.feedback.setProgress(self._percent)
+        self._bar.advance(0.0)
 
     def warn(self, *warnings: str) -> None:
         """Log each new warning now, and keep it for the report."""
@@ -107,15 +115,16 @@ class Run:
     def weights(self, name: str = "WEIGHTS") -> Weights:
         """The file's weights, or else the default ones, in INPUT's order and not standardised."""
         source, ids = self.source(), self.ids()
+        progress = self.progress_between(_READ, _LINKED)
         if not self.has(name):
             if not source.shapes.located.any():
                 raise SpilloverError(
                     f"The layer {quoted(source.name)} has no geometry to find neighbours in. "
                     "Choose a weights file, or join the table to a map layer."
                 )
-            progress = self.progress_between(_READ, _LINKED)
             return default_weights(source.shapes, ids=ids, progress=progress)
-        stored = read_weights(self.algorithm.parameterAsFile(self.parameters, name, self.context))
+        path = self.algorithm.parameterAsFile(self.parameters, name, self.context)
+        stored = read_weights(path, progress)
         if ids is None and stored.id_field and source.has_field(stored.id_field):
             ids = source.ids(stored.id_field)
         standardize = self.choice("STANDARDIZE", Standardize)

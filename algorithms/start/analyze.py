@@ -91,6 +91,8 @@ class Analyze(SpilloverAlgorithm):
         fields, legends = local_fields(analysis.lisa, sample), local_legends(analysis.lisa)
         values = {"MORAN_I": analysis.moran.statistic, "MODEL": None, "ESTIMATOR": None}
         if analysis.models is None:
+            if any(map(run.has, ("OUTPUT_TABLE", "OUTPUT_CSV", "OUTPUT_LATEX"))):
+                run.warn("Without predictors there is no model to write as a table.")
             return Outcome(
                 report, {"OUTPUT": ResultLayer(name, source, fields, legends)}, values=values
             )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Callable
@@ -19,7 +20,8 @@ NOT_CONVERGED = (
 )
 _GRID = (1 - np.cos(np.linspace(0, np.pi, 33))) / 2
 """Denser towards the ends, where a likelihood bends most."""
-_MOST_ROUNDS = 30
+_MOST_ROUNDS = 40
+_CLOSE_RIVAL = 2.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ FindPeaks = Callable[[Sequence[LogDeterminant]], Sequence[Peak]]
 
 def local_maxima(slope: Callable[[float], float], low: float, high: float) -> list[float]:
     """Where a function with this slope peaks, the ends included. Roots are sharper than maxima."""
+    if low >= high:
+        return [high]
     grid = [float(point) for point in low + (high - low) * _GRID]
     rising = [bool(slope(point) > 0) for point in grid]
     inner = [
@@ -66,22 +70,43 @@ def maximise(
         return highest(find_peaks(rough))
     starts = find_peaks(rough) if near is None else [near]
     ends = np.linspace(0.1, 1, len(starts) + 1)
-    return highest(
+    best = highest(
         [
             _settle(filters, find_peaks, start, portion(progress, begin, end))
             for start, begin, end in zip(starts, ends, ends[1:])
         ]
     )
+    if len(filters) == 2 and filters[0] is filters[1]:
+        # With one W, a second peak lies near (λ, ρ). Rough curves can blur a shallow one away.
+        swapped = [filters[0].log_determinant(at) for at in reversed(best.position)]
+        rival = highest(find_peaks(swapped))
+        if rival.height > best.height - _CLOSE_RIVAL:
+            return highest([best, _settle(filters, find_peaks, rival, portion(progress, 1, 1))])
+    return best
 
 
 def _settle(
     filters: Sequence[SpatialFilter], find_peaks: FindPeaks, peak: Peak, progress: Progress
 ) -> Peak:
-    """Newton's method, in effect: make the curves exact at the peak, and look again."""
+    """A trust-region Newton method: make the curves exact at the peak, and look again."""
+    best, radius = Peak(peak.position, -math.inf), math.inf
+    best_curves: list[LogDeterminant] = []
     for done in range(_MOST_ROUNDS):
         step = portion(progress, 1 - 0.4**done, 1 - 0.4 ** (done + 1))
         curves = [spatial.log_determinant(at, step) for spatial, at in zip(filters, peak.position)]
-        peak = highest(find_peaks(curves))
-        if all(curve.is_exact_at(at) for curve, at in zip(curves, peak.position)):
+        here = find_peaks([_within(curve, at, 0.0) for curve, at in zip(curves, peak.position)])[0]
+        if here.height >= best.height - 1e-12 * abs(best.height):
+            best, best_curves, radius = here, curves, 2 * radius
+        else:
+            radius = max(abs(new - old) for new, old in zip(here.position, best.position)) / 3
+        windows = [_within(curve, at, radius) for curve, at in zip(best_curves, best.position)]
+        peak = highest(find_peaks(windows))
+        if all(curve.is_exact_at(at) for curve, at in zip(best_curves, peak.position)):
             return peak
-    return replace(peak, converged=False)
+    return replace(best, converged=False)
+
+
+def _within(curve: LogDeterminant, centre: float, radius: float) -> LogDeterminant:
+    return replace(
+        curve, low=max(curve.low, centre - radius), high=min(curve.high, centre + radius)
+    )

@@ -15,6 +15,8 @@ from .probes import random_signs
 
 _LANCZOS_STEPS = 24
 _LANCZOS_PROBES = 4
+_CHEAP_SQUARE = 150
+"""The most products for each feature that W² may take."""
 
 
 class Spectrum:
@@ -52,7 +54,18 @@ class Spectrum:
             return self._eigenvalues, np.ones(self._weights.n)
         nodes, counts = _lanczos_quadrature(self._symmetrised)
         # Random probes can miss the largest eigenvalue, which bars the way to the edge.
-        return np.append(nodes, 1 / self.upper), np.append(counts, 1.0)
+        nodes, counts = np.append(nodes, 1 / self.upper), np.append(counts, 1.0)
+        return nodes, _calibrated(nodes * self.upper, counts, self._power_traces())
+
+    def _power_traces(self) -> FloatArray:
+        """tr(Wᵏ) from k = 0, as far as is cheap, with W scaled to a largest eigenvalue of one."""
+        weights = self._weights
+        traces = [weights.n, 0.0, weights.trace_of_square]
+        if np.sum(weights.neighbour_counts**2.0) <= _CHEAP_SQUARE * weights.n:
+            square = weights.matrix @ weights.matrix
+            back = square.T.tocsr()
+            traces += [back.multiply(other).sum() for other in (weights.matrix, square)]
+        return np.array(traces) * self.upper ** np.arange(len(traces))
 
     @cached_property
     def _symmetrised(self) -> sparse.csr_matrix:
@@ -107,6 +120,13 @@ class Spectrum:
         except ArpackError:
             return None
         return float(found[0].real)
+
+
+def _calibrated(nodes: FloatArray, counts: FloatArray, traces: FloatArray) -> FloatArray:
+    """Tilt the counts by a polynomial so that they give the known traces, where most noise is."""
+    powers = np.vander(nodes, len(traces), increasing=True)
+    tilt = np.linalg.lstsq((powers.T * counts) @ powers, traces, rcond=1e-12)[0]
+    return counts * np.maximum(powers @ tilt, 0.1)
 
 
 def _lanczos_quadrature(symmetric: sparse.csr_matrix) -> tuple[FloatArray, FloatArray]:

@@ -18,9 +18,10 @@ from .spatial_filter import SpatialFilter
 _EXACT_PATTERN = 1_200_000
 """The most entries that W'W may have for the exact method: about 20,000 polygons."""
 _PROBE_ERROR = 4e-4
-_MOST_PROBES = 4_096
+_MOST_PROBE_VALUES = 30_000_000
 _EXACT_DIAGONAL_VALUES = 150_000_000
 _DIAGONAL_GROUPS = 128
+_HALF_PATH = 3
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def _skew_products(
     factors = spatial.factors_near(rho, within=5e-3)
     width = min(batch_width(3 * n), 256)
     samples = np.zeros((2, 0))
-    for batch in range(_MOST_PROBES // width):
+    for batch in range(max(_MOST_PROBE_VALUES // n, 256) // width):
         progress(1 - 1 / (batch + 1))
         probes = random_signs(n, width, batch)
         back = spatial.transposed @ probes
@@ -99,22 +100,45 @@ def diagonal(
     """B's diagonal at these rows: how much of a change at a feature comes back to it.
 
     Each row needs a solve of its own. Beyond what is affordable, rows share solves, with random
-    signs. Only paths of three or more links, which are faint, are then left to chance.
+    signs. Short paths are then summed exactly, so that only faint ones are left to chance.
     """
     matrix, n = spatial.weights.matrix, spatial.weights.n
-    groups = len(rows) if diagonal_is_exact(spatial, len(rows)) else _DIAGONAL_GROUPS
+    exact = diagonal_is_exact(spatial, len(rows))
+    groups, known = (len(rows), 0) if exact else (_DIAGONAL_GROUPS, 2 * _HALF_PATH)
     factors = spatial.factors_near(rho, within=0.0)
     # Rows that are close in the factorisation's order are close on the map: keep them apart.
     group = np.argsort(np.argsort(np.argsort(factors.order)[rows])) % groups
     signs = random_signs(len(rows), 1)[:, 0]
-    # B = W + ρW² + ρ²W³(I − ρW)⁻¹, and W's diagonal is zero.
-    found = rho * (matrix.multiply(spatial.transposed) @ np.ones(n))[rows]
+    found = (
+        np.zeros(len(rows))
+        if exact
+        else _short_paths(spatial, rho, rows, portion(progress, 0, 0.3))
+    )
     for block in blocks(groups, batch_width(n)):
-        progress(block.start / groups)
+        progress(0.3 + 0.7 * block.start / groups)
         members = np.flatnonzero((group >= block.start) & (group < block.stop))
         cells = rows[members], group[members] - block.start
         probes = np.zeros((n, block.stop - block.start))
         probes[cells] = signs[members]
-        far = matrix @ (matrix @ (matrix @ factors.solve(probes)))
-        found[members] += rho**2 * signs[members] * far[cells]
+        rest = matrix @ factors.solve(probes)
+        for _ in range(known):
+            rest = rho * (matrix @ rest)
+        found[members] += signs[members] * rest[cells]
+    return found
+
+
+def _short_paths(
+    spatial: SpatialFilter, rho: float, rows: IntArray, progress: Progress
+) -> FloatArray:
+    """The diagonal of the first terms of B = W + ρW² + ρ²W³ + …, from walks that meet halfway."""
+    found = np.zeros(len(rows))
+    for block in blocks(len(rows), 1_000):
+        progress(block.start / len(rows))
+        out, back = spatial.weights.matrix[rows[block]], spatial.transposed[rows[block]]
+        for length in range(2, 2 * _HALF_PATH + 1):
+            if length % 2:
+                out = out @ spatial.weights.matrix
+            elif length > 2:
+                back = back @ spatial.transposed
+            found[block] += rho ** (length - 1) * np.asarray(out.multiply(back).sum(axis=1)).ravel()
     return found

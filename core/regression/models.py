@@ -38,6 +38,10 @@ def pose(
     design = build_design([sample.take(predictor) for predictor in predictors], sample.n)
     if lagged_predictors:
         design = with_lags(design, sample.weights)
+    if error_weights is not None and error_weights.n != sample.layer_size:
+        raise SpilloverError(
+            "The weights for the errors must cover the same features as the lag's."
+        )
     second = None if error_weights is None else sample.conform(error_weights)
     if second is not None and (second.matrix != sample.weights.matrix).nnz == 0:
         second = None

@@ -1,5 +1,7 @@
 """These tests run on real QGIS, which pytest-qgis starts."""
 
+import gc
+
 import pytest
 from qgis.core import QgsProject
 
@@ -12,6 +14,8 @@ def plugin(qgis_app, qgis_processing):  # noqa: ARG001
     loaded.initProcessing()
     yield loaded
     loaded.unload()
+    # Layers that tracebacks still hold must go before QGIS does.
+    gc.collect()
 
 
 @pytest.fixture(autouse=True)

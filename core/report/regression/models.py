@@ -63,7 +63,7 @@ def model_report(
         conclusion,
         [*sections, make.residual_section(fit, sample, shapes), sample_section(sample)],
         methods,
-        fit.warnings,
+        (*sample.warnings, *fit.warnings),
         fit.alerts,
     )
 

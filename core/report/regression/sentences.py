@@ -58,6 +58,13 @@ def model_conclusion(fit: Fit, impacts: Impacts | None, alpha: float) -> list[st
                 f"Its residuals still show spatial dependence ({p_clause(test.p)}). Try lagged "
                 "predictors, the combined model, or other weights."
             )
+    if any(
+        test.key in ("jarque_bera", "koenker_bassett") and test.p <= alpha for test in fit.tests
+    ):
+        sentences.append(
+            "Its residuals fail a test of normality or of constant variance. As a check, compare "
+            "with instruments or moments and robust standard errors."
+        )
     return sentences
 
 

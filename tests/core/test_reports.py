@@ -1,0 +1,111 @@
+"""Pages, exports, legends and maps."""
+
+import csv
+import io
+import json
+import re
+import struct
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from spillover.core.geometry.wkb import shapes_from_wkb
+from spillover.core.report import page
+from spillover.core.report.document import (
+    Column,
+    Fact,
+    Facts,
+    Figure,
+    Kind,
+    Provenance,
+    Report,
+    Section,
+    Table,
+)
+from spillover.core.report.exports import render_csv, render_json, render_latex
+from spillover.core.report.figures import label, render_png
+from spillover.core.report.legends import Categories, Category, effect_legend, z_score_legend
+from spillover.core.report.maps import draw_map
+
+HOSTILE = r"""=<script>alert("x")</script> $\frac{ 100% & #_^~"""
+TABLE = Table(
+    "t",
+    HOSTILE,
+    [Column("name", HOSTILE, Kind.TEXT), Column("x", "x")],
+    [[HOSTILE, -0.1], ["b", np.nan]],
+    HOSTILE,
+)
+FIGURE = Figure(HOSTILE, lambda axes: axes.set_xlabel(label(HOSTILE[20:] + " $x^$ 東京")))
+FACTS = Facts("f", HOSTILE, [Fact("n", HOSTILE, np.int64(3), Kind.COUNT)])
+REPORT = Report(
+    HOSTILE,
+    [HOSTILE],
+    [Section(HOSTILE, [HOSTILE, TABLE, FACTS, FIGURE])],
+    [HOSTILE],
+    [HOSTILE],
+    ["Edge."],
+)
+PROVENANCE = Provenance("spillover:x", HOSTILE, {"A": 1}, {"spillover": "1"}, HOSTILE)
+
+
+def test_the_page_escapes_text_and_loads_nothing():
+    html = page.render_html(REPORT, PROVENANCE)
+    assert "<script" not in html
+    assert html.count("&lt;script&gt;") > 12
+    assert re.findall(r'(?:src|href)="(.{10})', html) == ["data:image"]
+    assert html.index("Do not rely") < html.index('class="box conclusion"')
+
+
+def test_without_matplotlib_the_page_says_why_it_has_no_figures(monkeypatch):
+    monkeypatch.setattr(page, "can_draw", lambda: False)
+    html = page.render_html(REPORT, PROVENANCE)
+    assert "<img" not in html
+    assert "matplotlib is not installed" in html
+
+
+def test_json_is_strict_and_versioned():
+    document = json.loads(render_json(REPORT, PROVENANCE), parse_constant=pytest.fail)
+    assert (document["format"], document["format_version"]) == ("spillover-results", 1)
+    assert document["results"] == {
+        "t": [{"name": HOSTILE, "x": -0.1}, {"name": "b", "x": None}],
+        "f": {"n": 3},
+    }
+
+
+def test_csv_holds_no_formula():
+    rows = list(csv.reader(io.StringIO(render_csv(TABLE).lstrip("\ufeff"))))
+    assert rows == [["name", "x"], [f"'{HOSTILE}", "-0.1"], ["b", ""]]
+
+
+def test_latex_holds_no_command_of_the_user():
+    latex = render_latex(TABLE)
+    assert (
+        r"\$\textbackslash{}frac\{ 100\% \& \#\_\textasciicircum{}\textasciitilde{} & $-$0.10000"
+        in latex
+    )
+    assert r"\frac" not in latex
+
+
+def test_every_feature_falls_in_one_class_of_a_legend():
+    values = np.array([-9, -0.5, 0, 0.51, 40, np.nan])
+    swatches = z_score_legend("z", "z").swatches(values)
+    assert [swatch.rows.tolist() for swatch in swatches] == [[0], [], [1], [2], [3], [], [4], [5]]
+    assert swatches[2].label == "-1.5 to -0.5 (1)"
+    assert effect_legend("e", "e", np.array([-3.8, -0.01, 0])).breaks == [-1, -0.1, -0.01]
+
+
+@pytest.mark.parametrize("winding", [1, -1])
+def test_a_map_leaves_holes_open(winding):
+    def ring(low, high):
+        corners = [(low, low), (high, low), (high, high), (low, high), (low, low)]
+        return struct.pack("<I10d", 5, *np.ravel(corners[:: winding if low else 1]))
+
+    shapes = shapes_from_wkb([struct.pack("<BII", 1, 3, 2) + ring(0, 10) + ring(2, 8)])
+    swatches = Categories("", "", [Category("a", "a", "#ff0000")]).swatches(["a"])
+    image = imread(
+        io.BytesIO(render_png(Figure("", lambda axes: draw_map(axes, shapes, swatches))))
+    )
+    red = (image[..., 0] > 0.9) & (image[..., 1] < 0.1)
+    side = red.sum(axis=0).max()
+    assert red.sum() / side**2 == pytest.approx(0.64, abs=0.03)
