@@ -1,0 +1,1 @@
+"""Spatial panel models: the same units, observed in several periods."""

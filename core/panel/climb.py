@@ -1,0 +1,80 @@
+"""Newton's method within bounds, for a few parameters with a known gradient."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..filtering.search import Peak
+
+_MOST_STEPS = 100
+_MOST_HALVINGS = 40
+_NUDGE = 1e-6
+_SETTLED = 1e-7
+"""Newton's step is taken once more at this length, which leaves an error far below it."""
+
+
+def climb(
+    height: Callable[[FloatArray], float],
+    gradient: Callable[[FloatArray], FloatArray],
+    start: FloatArray,
+    bounds: FloatArray,
+    units: FloatArray,
+) -> Peak:
+    """The peak above `start`. `bounds` has a row of lows and one of highs; equal ones fix a value.
+
+    `units` are the lengths over which each parameter matters.
+    """
+    low, high = bounds
+    point = np.clip(start, low, high)
+    level = height(point)
+    for _ in range(_MOST_STEPS):
+        slopes = gradient(point)
+        free = np.flatnonzero(np.where(slopes > 0, point < high, point > low))
+        if not len(free):
+            return Peak(tuple(point.tolist()), level)
+        step = _newton_step(gradient, point, slopes, free, bounds, units)
+        is_last = np.abs(step / units).max() < _SETTLED
+        for _ in range(_MOST_HALVINGS):
+            trial = np.clip(point + step, low, high)
+            reached = height(trial)
+            if is_last or reached >= level - 1e-12 * (1 + abs(level)):
+                break
+            step /= 2
+        moved = np.abs((trial - point) / units).max()
+        point, level = trial, reached
+        if is_last or moved < 1e-3 * _SETTLED:
+            return Peak(tuple(point.tolist()), level)
+    return Peak(tuple(point.tolist()), level, converged=False)
+
+
+def _newton_step(
+    gradient: Callable[[FloatArray], FloatArray],
+    point: FloatArray,
+    slopes: FloatArray,
+    free: FloatArray,
+    bounds: FloatArray,
+    units: FloatArray,
+) -> FloatArray:
+    bends = []
+    for at in free:
+        nudge = _NUDGE if point[at] < bounds[:, at].mean() else -_NUDGE
+        nudged = point + nudge * units * (np.arange(len(point)) == at)
+        bends.append(((gradient(nudged) - slopes) * units)[free] / nudge)
+    curvature = np.array(bends)
+    step = np.zeros(len(point))
+    moving = np.ones(len(free), dtype=bool)
+    while moving.any():
+        own = curvature[np.ix_(moving, moving)]
+        sizes, axes = np.linalg.eigh((own + own.T) / 2)
+        # Taking every curvature as downward makes each step an ascent.
+        sizes = np.maximum(np.abs(sizes), 1e-12 * np.abs(sizes).max() + 1e-200)
+        step[:] = 0
+        step[free[moving]] = axes @ (axes.T @ (slopes * units)[free[moving]] / sizes)
+        blocked = np.where(step > 0, point >= bounds[1], (step < 0) & (point <= bounds[0]))[free]
+        if not blocked.any():
+            break
+        moving &= ~blocked
+    return step * units / max(np.abs(step).max(), 1.0)

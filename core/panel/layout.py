@@ -1,0 +1,173 @@
+"""Where each unit's value for each period stands in a table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import IntArray
+from ..columns import Column, Variable, categorical_variable, numeric_variable, predictor_variable
+from ..errors import SpilloverError
+from ..options import Missing
+from ..phrases import counted, examples, quoted
+from ..weights.ids import feature_names, id_text, locate_ids
+from .periods import in_time_order, period_label
+
+_EMPTIEST = 20
+"""A table with more cells than this for each of its rows is not a panel."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`cells` is n × T: the table's row, or -1. A wide table counts as its periods end to end."""
+
+    periods: tuple[str, ...]
+    cells: IntArray
+    warnings: tuple[str, ...] = ()
+
+    def arrange(self, variable: Variable) -> Variable:
+        """A column of the table, with a value for each period of each unit in turn."""
+        return replace(variable, values=np.append(variable.values, np.nan)[self.cells.ravel()])
+
+    def repeat(self, variable: Variable) -> Variable:
+        """The same for a variable with one value for each unit."""
+        return replace(variable, values=np.repeat(variable.values, len(self.periods)))
+
+
+def long_layout(
+    units: Sequence[str],
+    row_units: Column,
+    row_periods: Column,
+    *,
+    table: str = "the table",
+    only: Sequence[str] = (),
+    missing: Missing = Missing.LEAVE_OUT,
+) -> Layout:
+    """`only` lists the periods to use, if not all. `table` is what messages call the table."""
+    ids = [id_text(value) for value in row_units]
+    label_of = {value: period_label(value) for value in set(row_periods)}
+    labels = [label_of.get(value, "") for value in row_periods]
+    warnings = _unlabelled(ids, labels, table, missing)
+    unit, notes = _join(units, ids, table)
+    rows = np.flatnonzero(unit >= 0).tolist()
+    periods = _chosen(in_time_order({labels[row] for row in rows} - {""}), only, table)
+    if len(set(unit.tolist())) * len(periods) > max(_EMPTIEST * len(rows), 10_000):
+        raise SpilloverError(
+            f"The time field of {table} has {len(periods):,} different values, such as "
+            f"{examples(periods, 3)}, and few units share any. Choose a field, such as the year, "
+            "that gives all units the same periods."
+        )
+    position = {label: at for at, label in enumerate(periods)}
+    period = np.array([position.get(label, -1) for label in labels])
+    used = np.flatnonzero((unit >= 0) & (period >= 0))
+    cell = unit[used] * len(periods) + period[used]
+    repeats = _repeats(cell, used)
+    if repeats:
+        shown = (f"{quoted(ids[at[0]])} in {labels[at[0]]} ({_rows(at)})" for at in repeats)
+        raise SpilloverError(
+            f"There are duplicate rows in {table} for "
+            f"{counted(len(repeats), 'pair')} of unit and period: {examples(shown)}. Keep one row "
+            "for each unit in each period, or check the unit and time fields."
+        )
+    cells = np.full(len(units) * len(periods), -1)
+    cells[cell] = used
+    return Layout(tuple(periods), cells.reshape(len(units), -1), (*warnings, *notes))
+
+
+def wide_layout(
+    units: Sequence[str], row_units: Column, periods: Sequence[str], table: str = "the table"
+) -> Layout:
+    ids = [id_text(value) for value in row_units]
+    unit, warnings = _join(units, ids, table)
+    used = np.flatnonzero(unit >= 0)
+    repeats = _repeats(unit[used], used)
+    if repeats:
+        shown = (f"{quoted(ids[at[0]])} ({_rows(at)})" for at in repeats)
+        raise SpilloverError(
+            f"There are duplicate rows in {table} for {counted(len(repeats), 'unit')}: "
+            f"{examples(shown)}. If it has a row for each period, choose its time field "
+            "(TIME_FIELD)."
+        )
+    cells = np.full((len(units), len(periods)), -1)
+    cells[unit[used]] = used[:, None] + len(ids) * np.arange(len(periods))
+    return Layout(tuple(map(period_label, periods)), cells, tuple(warnings))
+
+
+def stacked_variable(
+    name: str, columns: Sequence[tuple[str, Column]], *, categorical: bool | None = None
+) -> Variable:
+    """A wide series, from each period's field name and values. By default, they set its kind."""
+    if categorical is None:
+        each = (predictor_variable(field, column) for field, column in columns)
+        categorical = all(part.levels is not None or part.is_missing.all() for part in each)
+        if categorical:
+            return predictor_variable(name, [value for _, column in columns for value in column])
+    if categorical:
+        return categorical_variable(name, [value for _, column in columns for value in column])
+    parts = [numeric_variable(field, column) for field, column in columns]
+    notes = tuple(dict.fromkeys(note for part in parts for note in part.warnings))
+    return Variable(name, np.concatenate([part.values for part in parts]), None, notes)
+
+
+def _unlabelled(
+    ids: Sequence[str], labels: Sequence[str], table: str, missing: Missing
+) -> list[str]:
+    """Rows with neither unit nor period are the blank lines that spreadsheets leave."""
+    rows = np.flatnonzero([bool(unit) != bool(label) for unit, label in zip(ids, labels)])
+    if not len(rows):
+        return []
+    found = f"{counted(len(rows), 'row')} of {table} with no unit or no period ({_rows(rows)})"
+    if missing is Missing.STOP:
+        raise SpilloverError(f"Missing values: {found}. Fill them in, or remove those rows.")
+    return [f"Left out: {found}."]
+
+
+def _join(units: Sequence[str], ids: Sequence[str], table: str) -> tuple[IntArray, list[str]]:
+    """The unit of each row, or -1."""
+    distinct = sorted(set(ids) - {""})
+    found, warnings = locate_ids(distinct, units)
+    strangers = [text for text, unit in zip(distinct, found) if unit < 0]
+    if len(strangers) == len(distinct):
+        raise SpilloverError(
+            f"No id in {table} matches the layer. The table has "
+            f"{examples(map(quoted, distinct), 3) or 'none'}, and the layer "
+            f"{examples(map(quoted, units), 3)}. Check the layer's id field (ID_FIELD) and the "
+            "table's unit field (UNIT_FIELD)."
+        )
+    if strangers:
+        warnings.append(
+            f"Not used: {counted(len(strangers), 'unit')} of {table} that the layer lacks "
+            f"({examples(strangers)})."
+        )
+    unit_of = dict(zip(distinct, found.tolist()))
+    return np.array([unit_of.get(text, -1) for text in ids]), warnings
+
+
+def _chosen(periods: list[str], only: Sequence[str], table: str) -> list[str]:
+    wanted = list(dict.fromkeys(map(period_label, only)))
+    unknown = [label for label in wanted if label not in periods]
+    if unknown:
+        raise SpilloverError(
+            f"There is no period {quoted(unknown[0])} in {table}. Choose among: "
+            f"{examples(periods, 30)}."
+        )
+    if len(wanted or periods) < 2:
+        raise SpilloverError(
+            f"A panel needs at least two periods, and here {table} has "
+            f"{examples(wanted or periods) or 'none'}. Check the time field (TIME_FIELD)."
+        )
+    return wanted or periods
+
+
+def _repeats(keys: IntArray, rows: IntArray) -> list[IntArray]:
+    """The rows of each key that occurs more than once."""
+    repeated = np.flatnonzero(np.bincount(keys)[keys] > 1)
+    repeated = repeated[np.argsort(keys[repeated], kind="stable")]
+    starts = np.flatnonzero(np.diff(keys[repeated])) + 1
+    return np.split(rows[repeated], starts) if len(repeated) else []
+
+
+def _rows(rows: IntArray) -> str:
+    return feature_names(rows, None)

@@ -1,0 +1,144 @@
+"""Generalised moments (Kapoor, Kelejian and Prucha 2007), with instruments for a lag.
+
+The lag follows Baltagi and Liu (2011) under random effects, and Mutl and Pfaffermayr (2011) under
+fixed effects.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import SpilloverError
+from ..phrases import number
+from ..regression.linear import LinearFit, least_squares
+from ..regression.options import Model
+from .moment_conditions import conditions, full_weighting, solve_conditions
+from .options import Moments, Specification
+from .parts import Part
+from .problem import PanelProblem, Split
+from .result import PanelFit
+
+_WEAK_F = 10
+
+
+@dataclass(frozen=True)
+class Components:
+    lambda_: float
+    variances: Sequence[float]
+    """σ²v, and under random effects σ²₁."""
+
+
+def fit_by_moments(problem: PanelProblem, specification: Specification) -> PanelFit:
+    split, model = problem.split(specification.effects), specification.model
+    errors = separate_errors(split, model) if model.has_lag else _pooled_errors(split)
+    found = error_components(split, errors, model, specification.moments)
+    linear = generalised_fit(split, model, found)
+    k = split.design.k
+    estimates = np.append(linear.estimates, [found.lambda_] * model.has_error)
+    covariance = np.full((len(estimates),) * 2, np.nan)
+    known = slice(len(linear.estimates))
+    covariance[known, known] = linear.influence.T @ linear.influence
+    sigma2_v, sigma2_1 = found.variances[0], found.variances[-1]
+    return PanelFit(
+        problem,
+        specification,
+        split.coefficients(model, estimates, covariance),
+        split.trend(estimates[:k]),
+        sigma2_v,
+        (sigma2_1 - sigma2_v) / problem.t if specification.is_random else None,
+        notes=_weak_instruments(split) if model.has_lag else (),
+    )
+
+
+def separate_errors(split: Split, model: Model) -> list[FloatArray]:
+    """The residuals of the within regression, and of the between regression, each on its own."""
+    if not model.has_lag:
+        return [part.unexplained(0.0) for part in split.parts]
+    own = [_two_stage_rho(part) for part in split.parts]
+    known = [rho for rho in own if rho is not None]
+    if not known:
+        raise SpilloverError(
+            "Instruments are made from the neighbours' predictors, and this model has none that "
+            "add anything. Add a predictor, or use maximum likelihood."
+        )
+    return [
+        part.unexplained(known[0] if rho is None else rho) for part, rho in zip(split.parts, own)
+    ]
+
+
+def error_components(
+    split: Split, errors: Sequence[FloatArray], model: Model, moments: Moments
+) -> Components:
+    problem = split.problem
+    sets = [conditions(part, each) for part, each in zip(split.parts, errors)]
+    problem.check_variance(sets[0][0, 0])
+    lambda_, variances = 0.0, [float(each[0, 0]) for each in sets]
+    if model.has_error:
+        lambda_, variances[:1] = solve_conditions(sets[:1], [np.eye(3)], problem.spatial)
+        variances[1:] = [float(each[0] @ lambda_ ** np.arange(3)) for each in sets[1:]]
+    if model.has_error and moments is not Moments.INITIAL:
+        shape = np.eye(3) if moments is Moments.WEIGHTED else full_weighting(problem.weights)
+        weightings = [
+            shape * part.size * (variances[0] / max(variance, variances[0])) ** 2
+            for part, variance in zip(split.parts, variances)
+        ]
+        lambda_, variances = solve_conditions(sets, weightings, problem.spatial)
+    if not variances[0] > 0:
+        raise SpilloverError(
+            "These moments give a variance that is not positive. Choose the initial moments, or "
+            "maximum likelihood."
+        )
+    # σ²₁ = σ²v + Tσ²μ cannot be below σ²v.
+    return Components(lambda_, [max(variance, variances[0]) for variance in variances])
+
+
+def generalised_fit(split: Split, model: Model, found: Components) -> LinearFit:
+    """Feasible GLS, by instruments if there is a lag. Rows are scaled to unit variance."""
+    pairs = [part.instrumented if model.has_lag else part.shrunk for part in split.parts]
+    rows = np.vstack(
+        [
+            (plain - found.lambda_ * lagged) / np.sqrt(variance)
+            for (plain, lagged), variance in zip(pairs, found.variances)
+        ]
+    )
+    return least_squares(rows[:, -1], rows[:, : split.design.k + model.has_lag])
+
+
+def _pooled_errors(split: Split) -> list[FloatArray]:
+    slopes = sum(part.padded(part.columns[:, -1:].T @ part.columns)[0] for part in split.parts)
+    mix = np.append(-np.asarray(slopes)[:-2], (0.0, 1.0))
+    return [part.combined(mix) for part in split.parts]
+
+
+def _two_stage_rho(part: Part) -> float | None:
+    lagged, own = (part.instruments.T @ part.columns[:, -2:]).T
+    if lagged @ lagged <= 1e-24 * np.sum(part.columns[:, -2] ** 2):
+        return None
+    return float(lagged @ own / (lagged @ lagged))
+
+
+def _weak_instruments(split: Split) -> tuple[str, ...]:
+    """The F statistic of the instruments for Wy, with each part scaled by its own noise."""
+    gain, count = 0.0, 0
+    for part in split.parts:
+        lagged = part.columns[:, -2]
+        explained = part.instruments.T @ lagged
+        left = lagged - part.span @ (part.span.T @ lagged) - part.instruments @ explained
+        freedom = part.size - part.span.shape[1] - len(explained)
+        if freedom < 1:
+            return (
+                "There are as many instruments as units, so rho is biased as in least squares. "
+                "Use maximum likelihood, or fewer predictors.",
+            )
+        gain += explained @ explained * freedom / max(left @ left, 1e-200)
+        count += len(explained)
+    if gain >= _WEAK_F * count:
+        return ()
+    return (
+        f"The instruments are weak (first-stage F = {number(gain / count, 3)}, below {_WEAK_F}), "
+        "so rho may be biased and its standard error too small. Compare with maximum likelihood.",
+    )

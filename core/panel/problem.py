@@ -1,0 +1,195 @@
+"""A panel regression to be estimated: the data, the weights, and what is costly to derive."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..errors import SpilloverError
+from ..filtering.spatial_filter import SpatialFilter
+from ..phrases import counted, quoted
+from ..regression.design import INTERCEPT, Design, Term, build_design
+from ..regression.inference import Coefficients
+from ..regression.options import Model
+from ..regression.problem import Problem
+from ..regression.result import term_coefficients
+from ..weights.matrix import Weights
+from .options import Effects
+from .parts import Part, between, within
+
+_UNCHANGED = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class PanelProblem:
+    """y is n × T. The design has an intercept, and a row for each period of each unit in turn."""
+
+    dependent: str
+    y: FloatArray
+    design: Design
+    weights: Weights
+    periods: tuple[str, ...]
+    exact: bool | None = None
+    """See `SpatialFilter`."""
+
+    @property
+    def n(self) -> int:
+        return len(self.y)
+
+    @property
+    def t(self) -> int:
+        return len(self.periods)
+
+    @cached_property
+    def cross_section(self) -> Problem:
+        """One period's worth of the spatial process, for the traces that all periods share."""
+        design = build_design([], self.n)
+        return Problem(self.dependent, self.y[:, 0], design, self.weights, exact=self.exact)
+
+    @property
+    def spatial(self) -> SpatialFilter:
+        return self.cross_section.lag_filter
+
+    @cached_property
+    def lagged_y(self) -> FloatArray:
+        return self.weights.lag(self.y)
+
+    @cached_property
+    def varies(self) -> BoolArray:
+        """Whether each column of the design changes over time in any unit."""
+        return np.array([_changes(each.reshape(self.y.shape)) for each in self.design.matrix.T])
+
+    def split(self, effects: Effects) -> Split:
+        return self._random if effects is Effects.RANDOM else self._fixed
+
+    def check_variance(self, variance: float) -> None:
+        if not variance > 1e-20 * self.y.var() + 1e-29 * np.mean(self.y**2):
+            raise SpilloverError(
+                f"The model fits the changes in {quoted(self.dependent)} exactly, so nothing can "
+                "be tested. Remove any predictor that is computed from it."
+            )
+
+    @cached_property
+    def _outcomes(self) -> FloatArray:
+        if not _changes(self.y):
+            raise SpilloverError(
+                f"{quoted(self.dependent)} does not change over time in any unit. Choose a "
+                "variable that does, or fit a model of one period."
+            )
+        return np.stack([self.lagged_y, self.y], axis=2)
+
+    def _terms(self, chosen: IntArray) -> tuple[Term, ...]:
+        return tuple(self.design.terms[at] for at in chosen)
+
+    @cached_property
+    def _random(self) -> Split:
+        # With constant columns first, their share of the basis is constant too, and can be skipped.
+        chosen = np.argsort(self.varies, kind="stable")
+        constant = int((~self.varies).sum())
+        design = Design(self.design.matrix[:, chosen], self._terms(chosen))
+        basis = design.basis.reshape(self.n, self.t, design.k)
+        changes = np.hstack([within(basis[:, :, constant:]), within(self._outcomes)])
+        means = Part(np.hstack([between(basis), between(self._outcomes)]), self.weights)
+        if self.n < design.k + 3 and self.n < means.span.shape[1] + 3:
+            raise SpilloverError(
+                f"Too few units: {self.n:,} cannot show how unit effects vary beside "
+                f"{counted(means.span.shape[1], 'coefficient')}. Remove predictors, above all one "
+                "that names the units, or use fixed effects."
+            )
+        return Split(self, design, chosen, Part(changes, self.weights, constant), means)
+
+    @cached_property
+    def _fixed(self) -> Split:
+        outcomes, chosen = within(self._outcomes), np.flatnonzero(self.varies)
+        if not len(chosen):
+            raise SpilloverError(
+                "No predictor changes over time, so fixed effects absorb them all. Use random "
+                "effects, or add period dummies or a predictor that changes."
+            )
+        changes = within(self.design.matrix[:, chosen].reshape(self.n, self.t, len(chosen)))
+        kept = _distinct_levels(changes, self._terms(chosen))
+        if len(changes) < len(kept) + 3:
+            raise SpilloverError(
+                f"Too few observations: {len(changes):,} are left after fixed effects, for "
+                f"{counted(len(kept), 'coefficient')}. Remove predictors."
+            )
+        design = Design(changes[:, kept], self._terms(chosen[kept]))
+        try:
+            basis = design.basis
+        except SpilloverError as error:
+            raise SpilloverError(f"Fixed effects use only changes over time. {error}") from error
+        return Split(self, design, chosen[kept], Part(np.hstack([basis, outcomes]), self.weights))
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """What an estimator sees. Its predictors are `design`'s basis; fixed effects leave no means."""
+
+    problem: PanelProblem
+    design: Design
+    chosen: IntArray
+    """Where each of `design`'s columns stands in the problem's design."""
+    within: Part
+    between: Part | None = None
+
+    @property
+    def parts(self) -> list[Part]:
+        return [self.within] if self.between is None else [self.within, self.between]
+
+    @property
+    def absorbed(self) -> list[str]:
+        """What fixed effects absorb: whole predictors by name, or else single levels."""
+        kept = self.design.terms
+        whole = {term.variable for term in kept}
+        names = (
+            term.name if term.variable in whole else term.variable
+            for term in self.problem.design.terms
+            if term not in kept and term.variable != INTERCEPT
+        )
+        return list(dict.fromkeys(names))
+
+    def trend(self, slopes: FloatArray) -> FloatArray:
+        """Xβ as n × T, from coefficients of the basis."""
+        beta = np.zeros(self.problem.design.k)
+        beta[self.chosen] = self.design.to_terms @ slopes
+        return (self.problem.design.matrix @ beta).reshape(self.problem.y.shape)
+
+    def coefficients(
+        self, model: Model, estimates: FloatArray, covariance: FloatArray
+    ) -> Coefficients:
+        """In the user's order, from coefficients of the basis followed by ρ and λ."""
+        holder = replace(self.problem.cross_section, design=self.design)
+        found = term_coefficients(holder, model, estimates, covariance)
+        order = [*np.argsort(self.chosen), *range(self.design.k, len(estimates))]
+        return Coefficients(
+            tuple(found.terms[at] for at in order),
+            found.estimates[order],
+            found.covariance[np.ix_(order, order)],
+        )
+
+
+def _changes(values: FloatArray) -> bool:
+    return bool(np.abs(values - values[:, :1]).max() > _UNCHANGED * np.abs(values).max())
+
+
+def _distinct_levels(changes: FloatArray, terms: Sequence[Term]) -> list[int]:
+    """Leave out a level that no unit enters from the reference level, directly or by way of others.
+
+    Of a group of levels that units move among, fixed effects absorb the first.
+    """
+    kept: list[int] = []
+    for variable in dict.fromkeys(term.variable for term in terms):
+        own = [at for at, term in enumerate(terms) if term.variable == variable]
+        if len(own) > 1:
+            moves = changes[:, own].T @ changes[:, own]
+            closed = linalg.null_space(moves, 1e-11)
+            together = np.abs(closed @ closed.T) > 1e-8
+            firsts = {int(row.argmax()) for row in together if row.any()}
+            own = [at for place, at in enumerate(own) if place not in firsts]
+        kept += own
+    return kept

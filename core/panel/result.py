@@ -1,0 +1,158 @@
+"""A fitted panel model. Every estimator returns this one shape."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..phrases import examples, listed, percent, quoted
+from ..regression.design import LAMBDA, RHO
+from ..regression.inference import Coefficients
+from ..regression.result import squared_correlation
+from .options import Residuals, Specification
+from .problem import PanelProblem
+from .unit_effects import BaltagiMeans
+
+_MANY_PERIODS = 25
+"""From here on, counting T periods for T − 1 changes a standard error by about 2% or less."""
+
+
+@dataclass(frozen=True, eq=False)
+class PanelFit:
+    """Arrays are n × T, except for `unit_effects`. Fixed effects have no σ²μ."""
+
+    problem: PanelProblem = field(repr=False)
+    specification: Specification
+    coefficients: Coefficients
+    trend: FloatArray = field(repr=False)
+    """Xβ."""
+    sigma2_v: float
+    sigma2_mu: float | None
+    log_likelihood: float | None = None
+    phi_std_error: float | None = None
+    notes: tuple[str, ...] = ()
+    failures: tuple[str, ...] = ()
+
+    @property
+    def rho(self) -> float | None:
+        return self.coefficients[RHO] if self.specification.model.has_lag else None
+
+    @property
+    def lambda_(self) -> float | None:
+        return self.coefficients[LAMBDA] if self.specification.model.has_error else None
+
+    @property
+    def sigma2_1(self) -> float | None:
+        """σ²v + Tσ²μ."""
+        return None if self.sigma2_mu is None else self.sigma2_v + self.problem.t * self.sigma2_mu
+
+    @property
+    def phi(self) -> float | None:
+        """σ²μ/σ²v."""
+        return None if self.sigma2_mu is None else self.sigma2_mu / self.sigma2_v
+
+    @property
+    def theta(self) -> float | None:
+        """1 − σv/σ₁: the share of each unit's mean that the estimator takes out."""
+        return None if self.sigma2_1 is None else 1 - math.sqrt(self.sigma2_v / self.sigma2_1)
+
+    @property
+    def absorbed(self) -> list[str]:
+        return self.problem.split(self.specification.effects).absorbed
+
+    @cached_property
+    def mean_effect(self) -> float:
+        """The mean of fixed effects, which stands in for the intercept."""
+        return 0.0 if self.specification.is_random else float(self._uncentred_errors.mean())
+
+    @cached_property
+    def unit_effects(self) -> FloatArray:
+        """Fixed effects less their mean, or the best linear prediction of random ones."""
+        means = self.residuals(Residuals.UNFILTERED).mean(axis=1)
+        if self.phi is None:
+            return means
+        ratio, filtered = self.problem.t * self.phi, self._filtered(means)
+        if not self.specification.is_baltagi:
+            return ratio / (1 + ratio) * filtered
+        covariance = BaltagiMeans(self.problem.spatial, self.coefficients[LAMBDA], ratio)
+        return ratio * (covariance.filter.T @ covariance.solve(filtered))
+
+    def residuals(self, kind: Residuals = Residuals.INNOVATION) -> FloatArray:
+        """u = y − ρWy − Xβ; or u − λWu, which still holds the unit effect; or the innovation v."""
+        errors = self._uncentred_errors - self.mean_effect
+        if kind is Residuals.UNFILTERED:
+            return errors
+        if kind is Residuals.WITH_EFFECT:
+            return self._filtered(errors)
+        if self.specification.is_random and not self.specification.is_baltagi:
+            return self._filtered(errors) - self.unit_effects[:, None]
+        return self._filtered(errors - self.unit_effects[:, None])
+
+    @cached_property
+    def predicted(self) -> FloatArray:
+        """(I − ρW)⁻¹Xβ, without unit effects. NaN if ρ lies outside its range."""
+        rho, spatial = self.rho or 0.0, self.problem.spatial
+        if not spatial.contains(rho):
+            return np.full(self.trend.shape, np.nan)
+        return spatial.solve(rho, self.trend + self.mean_effect)
+
+    def pseudo_r2(self, kind: Residuals = Residuals.UNFILTERED) -> float:
+        """The squared correlation of y with y less these residuals: by default, with ρWy + Xβ."""
+        y = self.problem.y.ravel()
+        return squared_correlation(y - self.residuals(kind).ravel(), y)
+
+    @property
+    def predicted_r2(self) -> float:
+        return squared_correlation(self.predicted.ravel(), self.problem.y.ravel())
+
+    @property
+    def aic(self) -> float | None:
+        """Variances count as parameters. Fixed effects do not."""
+        if self.log_likelihood is None:
+            return None
+        parameters = len(self.coefficients.terms) + 1 + self.specification.is_random
+        return 2 * parameters - 2 * self.log_likelihood
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        edges = (
+            alert
+            for name in (RHO, LAMBDA)
+            if name in self.coefficients
+            for alert in self.problem.spatial.edge_alerts(name, self.coefficients[name])
+        )
+        return (*edges, *self.failures)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found, specification, t = list(self.notes), self.specification, self.problem.t
+        if self.absorbed:
+            names = [quoted(name) for name in self.absorbed]
+            found.append(
+                "Fixed effects absorb what does not change over time, so the model leaves out "
+                f"{listed(names) if len(names) <= 20 else examples(names, 20)}."
+            )
+        if self.sigma2_mu == 0:
+            found.append(
+                "The variance of the unit effects is estimated at zero, its lowest possible value. "
+                "The periods were in effect pooled."
+            )
+        uncorrected = not (specification.is_random or specification.lee_yu)
+        if uncorrected and specification.by_likelihood and t < _MANY_PERIODS:
+            found.append(
+                f"With {t} periods, plain fixed-effects likelihood understates σ²v by "
+                f"{percent(1 / t)} and standard errors by {percent(1 - math.sqrt(1 - 1 / t))}. "
+                "Turn on the Lee–Yu correction, unless you need to match R's splm."
+            )
+        return tuple(found)
+
+    @cached_property
+    def _uncentred_errors(self) -> FloatArray:
+        return self.problem.y - (self.rho or 0.0) * self.problem.lagged_y - self.trend
+
+    def _filtered(self, values: FloatArray) -> FloatArray:
+        return self.problem.spatial.apply(self.lambda_ or 0.0, values)

@@ -1,0 +1,148 @@
+"""From tables as people keep them to a balanced panel."""
+
+import numpy as np
+import pytest
+
+from spillover.core.columns import Variable
+from spillover.core.errors import SpilloverError
+from spillover.core.options import Missing
+from spillover.core.panel.balance import Panel, balance
+from spillover.core.panel.layout import long_layout, stacked_variable, wide_layout
+from spillover.core.panel.periods import WideFields, in_time_order, period_label
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["-5", "9", "10", "2000.5"],
+        ["1999-12-31", "2000-01-02", "2000-11-01"],
+        ["31/12/1999", "2/1/2000", "1/11/2000"],
+        ["12/31/1999", "1/2/2000", "11/1/2000"],
+        ["wave 2", "Wave 10"],
+        ["Q4 1999", "Q1 2000", "Q2 2000"],
+        ["Dec 1999", "February 2000", "Apr 2000"],
+    ],
+)
+def test_time_order(labels):
+    assert in_time_order(reversed(labels)) == labels
+
+
+def test_spellings_of_one_period():
+    assert {period_label(value) for value in (2000, 2000.0, " 2000", "2000.0", "2000,00")} == {
+        "2000"
+    }
+    assert period_label("2000-01-31T00:00:00") == "2000-01-31"
+    assert period_label("2000.10") != period_label("2000.1")
+    assert period_label(None) == period_label("NA") == period_label(float("nan")) == ""
+
+
+def test_long_rows_find_their_cells():
+    layout = long_layout(
+        ["01001", "01003"], [1003, 1001, None, 1001, 7], [2004, 2004, None, 2000, 1996]
+    )
+    assert layout.periods == ("2000", "2004")
+    assert layout.cells.tolist() == [[3, 1], [-1, 0]]
+    assert "“1001” and “01001”" in layout.warnings[0]
+    assert "1 unit of the table that the layer lacks (7)" in layout.warnings[1]
+    values = layout.arrange(Variable("v", np.arange(5.0))).values
+    np.testing.assert_array_equal(values, [3, 1, np.nan, 0])
+
+
+def test_ids_that_differ_only_by_zeros_stay_apart():
+    layout = long_layout(["01", "1", "2"], ["1", "01", "1", "01"], [1, 1, 2, 2])
+    assert layout.cells.tolist() == [[1, 3], [0, 2], [-1, -1]]
+
+
+@pytest.mark.parametrize(
+    ("units", "periods", "options", "message"),
+    [
+        (
+            "abab",
+            "1212",
+            {},
+            r"2 pairs of unit and period: “a” in 1 \(rows 1, 3\), “b” in 2 \(rows 2, 4\)",
+        ),
+        ("xy", "12", {}, "No id in the table matches.*“x”.*“a”"),
+        ("ab", "11", {}, "at least two periods"),
+        ("aab", "121", {"only": ["3"]}, "no period “3”"),
+        ("aab", ["1", "2", None], {"missing": Missing.STOP}, r"no unit or no period \(row 3\)"),
+    ],
+)
+def test_long_refusals(units, periods, options, message):
+    with pytest.raises(SpilloverError, match=message):
+        long_layout(["a", "b"], list(units), list(periods), **options)
+
+
+def test_a_measurement_chosen_as_the_time_field():
+    units = [str(unit) for unit in range(200)]
+    with pytest.raises(SpilloverError, match="400 different values"):
+        long_layout(units, units * 2, list(range(400)))
+
+
+FIELDS = ["id", "rep_2004", "REP_2000", "rep_2008", "rep_2", "pm25_2000", "pm25_2004", "pm25_2008"]
+FIELDS += ["pm10_2000", "y2000inc", "y2004inc", "y2008inc", "pop_2000", "pop_2008", "land_km2"]
+
+
+@pytest.mark.parametrize("name", ["rep_2004", "rep", "Rep_"])
+def test_a_wide_series_goes_by_any_field_or_its_stem(name):
+    wide = WideFields(FIELDS, name, ["2000", "2004", "2008"] if name != "rep_2004" else ())
+    assert wide.spellings == ["2000", "2004", "2008"]
+    assert wide.series(name)[1] == ["REP_2000", "rep_2004", "rep_2008"]
+
+
+def test_wide_predictors():
+    wide = WideFields(FIELDS, "rep")
+    assert wide.series("pm25_2008") == ("pm25", ["pm25_2000", "pm25_2004", "pm25_2008"])
+    assert wide.series("y2004inc") == ("y_inc", ["y2000inc", "y2004inc", "y2008inc"])
+    assert wide.series("pm10_2000") is wide.series("land_km2") is wide.series("id") is None
+    with pytest.raises(SpilloverError, match=r"“pop”.*no field for 2004"):
+        wide.series("pop_2000")
+
+
+def test_a_series_never_takes_the_name_of_another_field():
+    wide = WideFields(["pop", "pop_2000", "pop_2004", "2000", "2004"], "2004")
+    assert [wide.series(name)[0] for name in ("pop_2000", "2000")] == ["pop_{t}", "{t}"]
+
+
+def test_wide_quarters_and_words():
+    assert WideFields(["g_2001q1", "g_2000q4"], "g_2001q1").spellings == ["2000q4", "2001q1"]
+    fields = ["y_before", "y_after"]
+    assert WideFields(fields, "y_after", ["before", "after"]).series("y") == ("y", fields)
+    with pytest.raises(SpilloverError, match="TIME_FIELD"):
+        WideFields(fields, "y_after")
+
+
+def test_wide_cells_and_kinds():
+    layout = wide_layout(["a", "b"], ["b", "a"], ["1", "2"])
+    numbers = stacked_variable("v", [("v1", ["1,5", "2,5"]), ("v2", [3, None])])
+    np.testing.assert_array_equal(layout.arrange(numbers).values, [2.5, np.nan, 1.5, 3])
+    assert stacked_variable("p", [("p1", ["D", "R"]), ("p2", ["R", "G"])]).levels == ("D", "G", "R")
+    with pytest.raises(SpilloverError, match="“v2” must be numeric, but row 1"):
+        stacked_variable("v", [("v1", [1, 2]), ("v2", ["low", "high"])])
+    with pytest.raises(SpilloverError, match=r"“a” \(rows 1, 2\).*TIME_FIELD"):
+        wide_layout(["a"], ["a", "a"], ["1", "2"])
+
+
+def panel_without(*cells):
+    x = np.ones((6, 3))
+    for cell in cells:
+        x[cell] = np.nan
+    return Panel(
+        list("abcdef"), ("1", "2", "3"), [Variable("y", np.ones(18)), Variable("x", x.ravel())]
+    )
+
+
+def test_incomplete_units_are_listed_with_their_periods():
+    panel = balance(panel_without((1, 2), (3, slice(None))))
+    assert panel.incomplete_units() == [("b", "3"), ("d", "all")]
+    assert np.flatnonzero(panel.unit_variables()[1].is_missing).tolist() == [1, 3]
+    with pytest.raises(SpilloverError, match=r"2 units: b \(3\), d \(all\)"):
+        balance(panel, Missing.STOP)
+
+
+def test_a_period_that_nobody_has_is_dropped_and_a_rare_one_is_named():
+    panel = balance(panel_without((slice(None), 0)))
+    assert panel.periods == ("2", "3") and not panel.incomplete_units()
+    assert "no unit has a value of “x” in 1" in panel.warnings[0]
+    with pytest.raises(SpilloverError, match="The period “3” alone is missing for 5"):
+        balance(panel_without((slice(1, None), 2)))
