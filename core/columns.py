@@ -94,6 +94,7 @@ def categorical_variable(name: str, column: Column) -> Variable:
 
 def predictor_variable(name: str, column: Column, *, categorical: bool = False) -> Variable:
     """Numbers where the column holds quantities; categories where it holds names or codes."""
+    categorical |= getattr(getattr(column, "dtype", None), "name", "") == "category"
     if not categorical and (_as_floats(column) is not None or _holds_quantities(column)):
         remedy = "Correct that value, or declare the field categorical."
         return numeric_variable(name, column, remedy)
@@ -130,8 +131,6 @@ def _text(value: object) -> str:
 
 
 def _holds_quantities(column: Column) -> bool:
-    if getattr(getattr(column, "dtype", None), "name", "") == "category":
-        return False
     texts = {_text(value) for value in column}
     return meant_as_numbers([text for text in texts if text.casefold() not in _NO_NUMBER])
 

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
     QgsGeometry,
     QgsProcessingException,
@@ -49,11 +50,8 @@ def write_layer(
 ) -> tuple[str, Look]:
     """Write to `staged`, or else to the parameter's own destination. Returns the layer's id."""
     if isinstance(layer, ResultLayer):
-        fields, wkb_type, crs = (
-            QgsFields(layer.source.fields),
-            layer.source.wkb_type,
-            layer.source.crs,
-        )
+        fields = _input_fields(layer.source.fields, staged)
+        wkb_type, crs = layer.source.wkb_type, layer.source.crs
     else:
         fields = QgsFields()
         wkb_type = compat.NO_GEOMETRY if layer.geometries is None else layer.wkb_type
@@ -88,6 +86,19 @@ def write_layer(
         # Only this closes the file.
         sip.delete(sink)
     return layer_id, _look(layer, names)
+
+
+def _input_fields(fields: QgsFields, staged: Path | None) -> QgsFields:
+    """QGIS rounds values to a field's declared precision, which only a shapefile needs."""
+    is_dbase = staged is not None and staged.suffix.lower() in (".shp", ".dbf")
+    real = compat.new_field("", float).type()
+    copies = QgsFields()
+    for field in map(QgsField, fields):
+        if field.type() == real and not is_dbase:
+            field.setLength(0)
+            field.setPrecision(0)
+        copies.append(field)
+    return copies
 
 
 def free_names(wanted: Sequence[str], existing: Sequence[str]) -> list[str]:

@@ -3,7 +3,8 @@
 import gc
 
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
 
 from spillover import classFactory
 
@@ -14,8 +15,12 @@ def plugin(qgis_app, qgis_processing):  # noqa: ARG001
     loaded.initProcessing()
     yield loaded
     loaded.unload()
-    # Layers that tracebacks still hold must go before QGIS does.
+    # QGIS keeps the traceback of a failed run, and so that test's layers. Closing them after QGIS
+    # has shut down would crash.
     gc.collect()
+    for layer in [each for each in gc.get_objects() if type(each) is QgsVectorLayer]:
+        if not sip.isdeleted(layer) and sip.ispyowned(layer):
+            sip.delete(layer)
 
 
 @pytest.fixture(autouse=True)

@@ -48,7 +48,7 @@ def test_a_file_opens_styled(tmp_path, suffix):
 
 
 def test_features_without_a_result_are_still_drawn(tmp_path):
-    layer = memory_layer(squares(6), y=[None, *NOISE[0, 1:]], x=NOISE[1])
+    layer = memory_layer(squares(6), y=[None, *NOISE[0, 1:].tolist()], x=NOISE[1])
     results = run(
         "olsdiagnostics", INPUT=layer, DEPENDENT="y", PREDICTORS=["x"], OUTPUT=tmp_path / "r.gpkg"
     )

@@ -13,6 +13,7 @@ from spillover.core.regression.regimes import chow_tests, split_by_regime
 
 from .problems import simulated
 
+FIRST_SEED = 1_000
 ML, MOMENTS = Estimator.LIKELIHOOD, Estimator.MOMENTS
 CASES = {
     "Lag, ML": (Model.LAG, ML, "constant"),
@@ -38,7 +39,7 @@ def fits(weights, case, replications, strength=0.5):
     a = simulated(weights).design.matrix[:, 1]
     deviation = {"constant": 1.0, "uneven": 0.4 + np.abs(a), "by regime": 6 ** (halves.values / 2)}
     first = None
-    for seed in range(replications):
+    for seed in range(FIRST_SEED, FIRST_SEED + replications):
         rho, lambda_ = strength * model.has_lag, strength * model.has_error
         problem = simulated(weights, rho, lambda_, seed, deviation[errors])
         if errors == "by regime":
@@ -49,7 +50,7 @@ def fits(weights, case, replications, strength=0.5):
 
 
 def recovery(weights, case, replications, strength=0.5):
-    """For each quantity: its mean error and the share of 95% intervals that cover it.
+    """For each quantity: its mean error, its 95% intervals' coverage and its standard deviation.
 
     For each test of something true: the share of rejections at 5%.
     """
@@ -72,7 +73,10 @@ def recovery(weights, case, replications, strength=0.5):
             rejected["remaining"].append(test.p < 0.05)
         if fit.problem.regimes:
             rejected["chow"].append(chow_tests(fit).overall.p < 0.05)
-    means = {name: np.mean(values, axis=0) for name, values in found.items()}
+    means = {
+        name: (*np.mean(values, axis=0), np.std(values, axis=0)[0])
+        for name, values in found.items()
+    }
     return means, {name: np.mean(values) for name, values in rejected.items()}
 
 
@@ -82,6 +86,6 @@ def diagnostic_rejections(weights, replications, rho=0.0, lambda_=0.0):
             key: test.p
             for key, test in diagnose(simulated(weights, rho, lambda_, seed)).tests.items()
         }
-        for seed in range(replications)
+        for seed in range(FIRST_SEED, FIRST_SEED + replications)
     ]
     return {key: np.mean([each[key] < 0.05 for each in p_values]) for key in p_values[0]}

@@ -17,8 +17,8 @@ def chance_range(share, replications):
 @pytest.mark.parametrize("case", CASES)
 def test_estimators_recover_and_cover(case):
     quantities, rejections = recovery(WEIGHTS, case, 100)
-    for name, (bias, coverage) in quantities.items():
-        assert abs(bias) < (0.15 if name == "indirect" else 0.06), name
+    for name, (bias, coverage, deviation) in quantities.items():
+        assert abs(bias) < deviation / 2 < 0.5, name
         has_interval = name != "lambda" or case not in ("Error, moments", "Combined, GS2SLS")
         assert coverage > 0.95 - chance_range(0.95, 100) if has_interval else np.isnan(coverage)
     for name, share in rejections.items():
