@@ -1,5 +1,6 @@
 """Time and peak memory of each panel estimator on the counties, with state dummies."""
 
+import gc
 import resource
 import time
 
@@ -27,6 +28,7 @@ def measure():
     for name, choice in MODELS.items():
         seconds = []
         for job, more in ((fit_panel, ()), (analyse_panel, (sample,))):
+            gc.collect()
             start = time.perf_counter()
             job(panel_problem(y, predictors, sample.weights), specification(*choice), *more)
             seconds.append(f"{time.perf_counter() - start:.2f}")

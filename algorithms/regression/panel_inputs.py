@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from ...core.columns import Variable, predictor_variable
 from ...core.errors import SpilloverError
@@ -15,6 +16,7 @@ from ...core.sample import Sample
 from ..common.expressions import evaluate, expression_texts
 from ..common.reading import Source
 from ..common.run import Run
+from .panel_numbers import with_numbers
 from .panel_units import collapse_input
 
 
@@ -32,7 +34,10 @@ class _Long:
         return self.layout.arrange(self.table.predictor(name, categorical=categorical))
 
     def expression(self, text: str) -> Variable:
-        return self.layout.arrange(predictor_variable(text, evaluate(self.run, self.table, text)))
+        return self.layout.arrange(predictor_variable(text, self._evaluate(text)))
+
+    def _evaluate(self, text: str) -> list[Any]:
+        return evaluate(self.run, with_numbers(self.run, self.table, text), text)
 
 
 class _Wide(_Long):
@@ -51,7 +56,7 @@ class _Wide(_Long):
 
     def expression(self, text: str) -> Variable:
         texts = [text.replace(PERIOD_MARK, period) for period in self._fields.spellings]
-        values = {each: evaluate(self.run, self.table, each) for each in dict.fromkeys(texts)}
+        values = {each: self._evaluate(each) for each in dict.fromkeys(texts)}
         return self.layout.arrange(stacked_variable(text, [(each, values[each]) for each in texts]))
 
     def _series(self, name: str, *, categorical: bool | None) -> Variable:

@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import FloatArray
-from ..filtering.probes import Operator, trace_products
+from ..arrays import FloatArray, blocks
+from ..filtering.factorisation import inverse_trace
+from ..filtering.probes import batch_width, random_signs
+from ..filtering.traces import traces
 from ..progress import Progress, portion
 from ..regression.information import information_matrix
 from .parts import Part
 from .problem import PanelProblem, Split
 from .unit_effects import BaltagiMeans, KapoorMeans
+
+_EXACT_PATTERN = 300_000
+"""The most entries that W'W may have before probes are faster: about 6,000 polygons."""
+_PROBE_VALUES = 250_000
+"""Enough for exact traces up to 500 units. The means are only one of T cross-sections."""
+_FEWEST_PROBES = 4
 
 
 def panel_information(
@@ -35,14 +44,7 @@ def panel_information(
         information[own, own] += columns.T @ solved / variance
 
     is_baltagi = isinstance(means, BaltagiMeans)
-    period = information_matrix(
-        problem.cross_section,
-        np.zeros(problem.n),
-        rho,
-        means.lambda_,
-        np.ones(problem.n),
-        portion(progress, 0, 0.5 if is_baltagi else 1.0),
-    )[1:, 1:]
+    period = _one_period(problem, rho, means.lambda_, portion(progress, 0, 1 - is_baltagi / 2))
     information[k:-1, k:-1] += contrasts * period
     if isinstance(means, BaltagiMeans):
         information[k:, k:] += _baltagi_means(means, rho, portion(progress, 0.5, 1.0))
@@ -63,36 +65,54 @@ def _filtered_means(
     return columns - lambda_ * part.lag(columns)
 
 
+def _one_period(
+    problem: PanelProblem, rho: float, lambda_: float, progress: Progress
+) -> FloatArray:
+    """What the covariance of one cross-section tells about ρ, λ and log σ."""
+    spatial, weights, n = problem.spatial, problem.weights, problem.n
+    is_sparse = np.sum((weights.neighbour_counts + 1.0) ** 2) <= _EXACT_PATTERN
+    if not (rho and lambda_ and is_sparse):
+        section = problem.cross_section
+        return information_matrix(section, np.zeros(n), rho, lambda_, np.ones(n), progress)[1:, 1:]
+    # With A = I − ρW and B = I − λW, the shared entry is tr((AB)⁻¹W²) + tr((A'B)⁻¹W'W).
+    lag = traces(spatial, rho, portion(progress, 0, 0.4))
+    error = traces(spatial, lambda_, portion(progress, 0.4, 0.8))
+    matrix, identity = weights.matrix, sparse.identity(n, format="csr")
+    shared = sum(
+        inverse_trace((identity - rho * left) @ (identity - lambda_ * matrix), left @ matrix, True)
+        for left in (matrix, spatial.transposed)
+        if (left @ matrix).nnz
+    )
+    return np.array(
+        [
+            [lag.bb, shared, 2 * lag.b],
+            [shared, error.bb, 2 * error.b],
+            [2 * lag.b, 2 * error.b, 2 * n],
+        ]
+    )
+
+
 def _baltagi_means(means: BaltagiMeans, rho: float, progress: Progress) -> FloatArray:
     """½ tr(M⁻¹D M⁻¹E), where D and E are how two parameters move the covariance M."""
-    spatial = means.spatial
+    spatial, n = means.spatial, means.spatial.weights.n
     lag, back = spatial.weights.lag, spatial.transposed
     unlag, unfilter = spatial.solver(rho), spatial.solver(means.lambda_)
 
-    def of_rho(probes: FloatArray) -> FloatArray:
-        forward = lag(unlag(means.matrix @ probes))
-        return forward + means.matrix @ unlag(back @ probes, transposed=True)
+    def moves(values: FloatArray) -> list[FloatArray]:
+        whole = means.matrix @ values
+        return [
+            lag(unlag(whole)) + means.matrix @ unlag(back @ values, transposed=True),
+            lag(unfilter(values)) + unfilter(back @ values, transposed=True),
+            2 * whole,
+            means.gram @ values,
+        ]
 
-    def of_lambda(probes: FloatArray) -> FloatArray:
-        return lag(unfilter(probes)) + unfilter(back @ probes, transposed=True)
-
-    solved: list[FloatArray] = []
-
-    def of_scale(probes: FloatArray) -> FloatArray:
-        # It runs first on each batch, and leaves M⁻¹ times the probes for the others.
-        solved[:] = [means.solve(probes)]
-        return 2 * probes
-
-    # tr(P'Q) needs P = DM⁻¹ and Q = M⁻¹E. They are the same for σ and a, which commute with M.
-    operators: list[Operator] = [
-        of_scale,
-        lambda _: means.gram @ solved[0],
-        lambda _: of_rho(solved[0]),
-        lambda _: of_lambda(solved[0]),
-        lambda probes: means.solve(of_rho(probes)),
-        lambda probes: means.solve(of_lambda(probes)),
-    ]
-    products = trace_products(
-        operators, spatial.weights.n, progress, may_be_exact=spatial.spectrum.exact
-    )[np.ix_((2, 3, 0, 1), (4, 5, 0, 1))]
-    return (products + products.T) / 4
+    count = min(max(_PROBE_VALUES // n, _FEWEST_PROBES), n)
+    products = np.zeros((4, 4))
+    for batch, block in enumerate(blocks(count, batch_width(8 * n))):
+        progress(block.start / count)
+        width = block.stop - block.start
+        probes = np.eye(n, width, -block.start) if count == n else random_signs(n, width, batch)
+        left = np.reshape(moves(means.solve(probes)), (4, -1))
+        products += left @ np.reshape([means.solve(each) for each in moves(probes)], (4, -1)).T
+    return (products + products.T) / (4 if count == n else 4 * count)

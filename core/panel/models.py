@@ -116,4 +116,6 @@ def _at_order(fit: PanelFit, sample: Sample, order: int, progress: Progress) -> 
     if not weights.links:
         raise SpilloverError("No two units are that many steps apart.")
     problem = replace(fit.problem, weights=weights.standardized(sample.standardize))
-    return fit_panel(problem, fit.specification, portion(progress, 0.2, 1.0))
+    found = fit_panel(problem, fit.specification, portion(progress, 0.2, 1.0))
+    problem.release()
+    return found

@@ -67,6 +67,11 @@ class PanelProblem:
     def split(self, effects: Effects) -> Split:
         return self._random if effects is Effects.RANDOM else self._fixed
 
+    def release(self) -> None:
+        """Free the large arrays that only fitting needs."""
+        for name in ("_random", "_fixed", "_outcomes"):
+            vars(self).pop(name, None)
+
     def check_variance(self, variance: float) -> None:
         if not variance > 1e-20 * self.y.var() + 1e-29 * np.mean(self.y**2):
             raise SpilloverError(

@@ -181,9 +181,9 @@ def test_a_wide_layer(baseline, joined):
 
 
 def test_a_spreadsheets_csv(baseline, tmp_path):
-    rows = [{**row, "id": int(row["id"]), "half": row["z"] / 2} for row in long_rows()]
+    rows = [{**row, "id": int(row["id"])} for row in long_rows()]
     rows = [{key: str(value).replace(".", ",") for key, value in row.items()} for row in rows]
-    model = {**LONG, "PREDICTORS": [*MODEL["PREDICTORS"], "half"], "EXPRESSIONS": None}
+    model = {**LONG, "EXPRESSIONS": '("z" + "z") / 4'}
     table = as_csv([*rows, dict.fromkeys(rows[0], "")], tmp_path / "données 1.csv", ";")
     results = run("panelmodel", INPUT=units(), TABLE=table, **model)
     assert_same(results, baseline)
@@ -339,6 +339,7 @@ def test_the_papers_pipeline_on_the_counties():
         TIME_FIELD="year",
         DEPENDENT="rep_share",
         PREDICTORS=["log_density", "log_income", "white", "state"],
+        EXPRESSIONS="log_density^2; log_density^3; log_income^2; log_income^3; white^2; white^3",
         STANDARDIZE=1,
         ISLANDS=1,
         STATISTIC=4,

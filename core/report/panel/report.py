@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ...autocorrelation.local import LocalResult
@@ -11,8 +11,9 @@ from ...geometry.shapes import Shapes
 from ...panel.balance import Panel
 from ...panel.models import PanelAnalysis
 from ...panel.options import Residuals
+from ...phrases import listed, percent
 from ...sample import Sample
-from ..autocorrelation.local import local_conclusion, local_methods, local_section
+from ..autocorrelation.local import local_conclusion, local_methods, local_section, threshold
 from ..autocorrelation.multivariate import agreement_section
 from ..document import Fact, Facts, Kind, Report, Section
 from ..sample import sample_methods, sample_section
@@ -46,12 +47,7 @@ def panel_report(
         f"Spatial panel model of {fit.problem.dependent}",
         [
             *panel_conclusion(analysis, results[0].settings.alpha),
-            " ".join(
-                [
-                    "The residuals of all periods were tested together.",
-                    *map(local_conclusion, results),
-                ]
-            ),
+            _clusters_conclusion(results),
         ],
         [
             *model_sections(analysis),
@@ -69,6 +65,21 @@ def panel_report(
         ],
         list(dict.fromkeys([*analysis.warnings, *(w for each in results for w in each.warnings)])),
         fit.alerts,
+    )
+
+
+def _clusters_conclusion(results: Sequence[LocalResult]) -> str:
+    opening = "The residuals of all periods were tested together."
+    if len(results) == 1:
+        return f"{opening} {local_conclusion(results[0])}"
+    counts = [
+        f"{each.name} for {each.significant_count:,} "
+        f"({percent(each.significant_count / each.tested_count)})"
+        for each in results
+    ]
+    return (
+        f"{opening} Among {results[0].tested_count:,} units, these are significant "
+        f"{threshold(results[0])}: {listed(counts)}."
     )
 
 

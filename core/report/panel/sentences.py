@@ -108,8 +108,8 @@ def _effects(analysis: PanelAnalysis, alpha: float) -> list[str]:
     parts = [f"{number(found[name], 3)} for {quoted(name)}" for name in clear[:_MOST_EFFECTS]]
     spillovers = ", spillovers included" * (impacts is not None)
     return [
-        f"A rise of one in a predictor goes with these changes in {quoted(fit.problem.dependent)}"
-        f"{spillovers}: {listed(parts)}."
+        "With the other terms held fixed, a rise of one goes with these changes in "
+        f"{quoted(fit.problem.dependent)}{spillovers}: {listed(parts)}."
     ]
 
 

@@ -59,11 +59,13 @@ def fit_facts(fit: PanelFit) -> Facts:
             has_error and is_random,
         ),
     )
+    *shared, pseudo_r2 = _parameters(fit)
     numbers = [
-        *_parameters(fit),
+        *shared,
         Fact("phi", "phi = σ²μ/σ²v", fit.phi),
         Fact("phi_std_error", "Standard error of phi", fit.phi_std_error),
         Fact("mean_effect", "Mean of the fixed effects", None if is_random else fit.mean_effect),
+        pseudo_r2,
         Fact(
             "innovation_r2",
             "Pseudo-R², with effects and errors",

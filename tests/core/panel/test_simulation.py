@@ -17,7 +17,7 @@ from spillover.tests.support.panels import (
     specification,
 )
 
-SMALL, LARGE = grid_weights(10).standardized(), grid_weights(40).standardized()
+SMALL, LARGE = grid_weights(10).standardized(), grid_weights(32).standardized()
 
 
 @pytest.mark.parametrize("choice", BY_MOMENTS + BY_LIKELIHOOD, ids="-".join)
