@@ -1,8 +1,8 @@
 """How well GWR's search does, how often GWR finds what is not there, and how it scales."""
 
 import argparse
+import resource
 import time
-import tracemalloc
 
 import numpy as np
 from autocorrelation_setup import print_table
@@ -47,15 +47,12 @@ def false_alarms(replications):
 
 
 def scale(_replications):
-    for n, bandwidth in ((10_000, None), (100_000, None), (100_000, 100), (1_000_000, 100)):
+    for n, bandwidth in ((10_000, None), (100_000, 100), (100_000, None)):
         data = drifting(n, waves=np.sqrt(n) / 5)
-        start = time.perf_counter()
+        start = time.process_time()
         result = fit_gwr(*data, bandwidth=bandwidth)
-        seconds = time.perf_counter() - start
-        tracemalloc.start()
-        fit_gwr(*data, bandwidth=result.bandwidth)
-        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
+        seconds = time.process_time() - start
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         how = f"{result.bandwidth}, {'given' if bandwidth else 'searched'}"
         yield [f"{n:,}", how, f"{seconds:.1f}", f"{megabytes:.0f}"]
 
@@ -63,7 +60,7 @@ def scale(_replications):
 PARTS = {
     "search": (search, ["Kernel", "Found the least AICc", "Largest shortfall"]),
     "size": (false_alarms, ["λ", "Bandwidth", "Beats OLS", "Any flagged", "Share flagged"]),
-    "scale": (scale, ["Features", "Bandwidth", "Seconds", "MB for the fit"]),
+    "scale": (scale, ["Features", "Bandwidth", "CPU seconds", "Peak MB (Linux)"]),
 }
 
 if __name__ == "__main__":

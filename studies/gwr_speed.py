@@ -19,49 +19,44 @@ FIELDS = ("rep_2016", "income", "white_pct", "no_college_pct")
 
 
 def timed(work):
-    start = time.perf_counter()
-    return work(), time.perf_counter() - start
-
-
-def compare(y, columns, points, kernel, bandwidth_type):
-    design = build_design([Variable(*column) for column in columns.items()], len(y))
-    ours, seconds = timed(
-        lambda: fit_gwr(y, design, points, kernel=kernel, bandwidth_type=bandwidth_type)
-    )
-    data = map_coordinates(points), y[:, None], design.predictors
-
-    def peer(jobs):
-        fixed, spherical = bandwidth_type == "fixed", points.shape[1] == 3
-        options = {"kernel": kernel, "fixed": fixed, "spherical": spherical, "n_jobs": jobs}
-        return GWR(*data, Sel_BW(*data, **options).search(), **options).fit()
-
-    theirs, peer_seconds = min((timed(lambda j=j: peer(j)) for j in (1, -1)), key=lambda r: r[1])
-    return [
-        f"{bandwidth_type} {kernel}, {'globe' if points.shape[1] == 3 else 'plane'}",
-        *(f"{value:.2f}" for value in (seconds, peer_seconds)),
-        f"{peer_seconds / seconds:.0f}×",
-        f"{ours.aicc:.2f} ({ours.bandwidth:.6g})",
-        f"{theirs.aicc:.2f} ({theirs.model.bw:.6g})",
-    ]
+    start, processor = time.perf_counter(), time.process_time()
+    return work(), time.perf_counter() - start, time.process_time() - processor
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("counties", type=Path, help="us_counties.gpkg")
     parser.add_argument("--kernel", default="bisquare", choices=["bisquare", "gaussian"])
-    parser.add_argument("--type", default="adaptive", choices=["adaptive", "fixed"])
+    parser.add_argument("--fixed", action="store_true")
+    parser.add_argument("--globe", action="store_true", help="great-circle distances")
+    parser.add_argument("--jobs", type=int, default=1, help="mgwr's processes")
     arguments = parser.parse_args()
     layer = read_geopackage(arguments.counties.resolve(), geographic=True)
-    y, *predictors = values = np.array([layer[name] for name in FIELDS])
+    values = np.array([layer[name] for name in FIELDS])
     keep = ~np.isnan(values).any(axis=0)
-    columns = {name: column[keep] for name, column in zip(FIELDS[1:], predictors)}
-    globe = centroids(layer.shapes)[keep]
-    rows = (
-        compare(y[keep], columns, points, arguments.kernel, arguments.type)
-        for points in (flattened(globe), globe)
-    )
-    headings = ["Case", "Seconds", "mgwr", "Ratio", "AICc (bandwidth)", "mgwr's"]
-    print_table(f"{keep.sum():,} counties", headings, rows)
+    y, *predictors = values[:, keep]
+    design = build_design([Variable(*each) for each in zip(FIELDS[1:], predictors)], len(y))
+    points = centroids(layer.shapes)[keep]
+    points = points if arguments.globe else flattened(points)
+
+    def ours():
+        kind = "fixed" if arguments.fixed else "adaptive"
+        fit = fit_gwr(y, design, points, kernel=arguments.kernel, bandwidth_type=kind)
+        return fit.bandwidth, fit.aicc
+
+    def theirs():
+        data = map_coordinates(points), y[:, None], design.predictors
+        options = {"kernel": arguments.kernel, "fixed": arguments.fixed}
+        options |= {"spherical": arguments.globe, "n_jobs": arguments.jobs}
+        bandwidth = Sel_BW(*data, **options).search()
+        return bandwidth, GWR(*data, bandwidth, **options).fit().aicc
+
+    rows = []
+    for name, work in (("Spillover", ours), ("mgwr", theirs)):
+        (bandwidth, aicc), *seconds = timed(work)
+        rows.append([name, *(f"{value:.2f}" for value in seconds), f"{bandwidth:g}", f"{aicc:.3f}"])
+    headings = ["", "Seconds", "CPU seconds in this process", "Bandwidth", "AICc"]
+    print_table(f"{len(y):,} counties", headings, rows)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from ..arrays import blocks
 from ..progress import Progress, portion
 from .local_fits import LocalFits, Trial, corrected_aic
@@ -147,5 +145,6 @@ class _Search:
 
     def _spaced(self, low: float, high: float, steps: float) -> list[float]:
         """From `low` to `high` in equal ratios. Both ends are exact."""
-        inner = np.geomspace(low, high, max(math.ceil(steps), 1) + 1)[1:-1] if low < high else []
-        return sorted({low, high, *map(round if self._windows.adaptive else float, inner)})
+        count = math.ceil(steps)
+        inner = [low * (high / low) ** (step / count) for step in range(1, count)]
+        return sorted({low, high, *(round(at) if self._windows.adaptive else at for at in inner)})

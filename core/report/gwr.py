@@ -221,7 +221,8 @@ def _significance_table(result: GwrResult) -> Table:
     note = (
         f"Significant means |t| > {number(result.critical_t, 4)}: the level {result.alpha:g} "
         f"becomes {number(result.adjusted_alpha, 3)} for each test, because every feature is "
-        "tested. This compares a coefficient with zero, not with its value elsewhere."
+        "tested. The correction is approximate, so a few flagged features may still be chance. The "
+        "test compares a coefficient with zero, not with its value elsewhere."
     )
     return Table("local_significance", "Features by local t-value", columns, rows, note)
 
