@@ -7,17 +7,22 @@ import math
 import numpy as np
 from scipy import linalg, special
 
+from ..arrays import FloatArray, divide_or
 from ..filtering.traces import traces
+from ..phrases import number
 from ..progress import Progress, portion, silent
 from ..regression.inference import Hypothesis, chi_squared, solve_or_nan, z_test
 from ..regression.options import Model
+from ..weights.matrix import Weights
 from .moment_conditions import gram_traces
 from .moments import Components, error_components, generalised_fit, separate_errors
 from .options import Effects, Moments
 from .problem import PanelProblem, Split
 from .profile import PanelProfile
+from .result import PanelFit
 
 _NO_CONTRAST = 1e-10
+_SIZEABLE_MORAN = 0.1
 
 
 def lm_tests(problem: PanelProblem, progress: Progress = silent) -> list[Hypothesis]:
@@ -77,11 +82,32 @@ def hausman(problem: PanelProblem, model: Model) -> Hypothesis:
     )
 
 
+def morans_by_period(residuals: FloatArray, weights: Weights) -> FloatArray:
+    centred = residuals - residuals.mean(axis=0)
+    products = np.sum(centred * weights.lag(centred), axis=0)
+    scale = (weights.n - weights.island_count) / weights.total
+    return scale * divide_or(products, np.sum(centred**2, axis=0), np.nan)
+
+
+def leftover_warnings(fit: PanelFit) -> list[str]:
+    """Point out innovations whose Moran's I is both sizeable and far beyond chance."""
+    weights = fit.problem.weights
+    moran = float(morans_by_period(fit.residuals(), weights).mean())
+    chance = math.sqrt(weights.s1 / (fit.problem.t - 1)) / weights.total
+    if not abs(moran + 1 / (weights.n - 1)) > max(_SIZEABLE_MORAN, 4 * chance):
+        return []
+    return [
+        f"The model leaves spatial dependence: its innovations have a Moran's I of "
+        f"{number(moran, 2)} in the average period. Try period dummies, another model or "
+        "estimator, or other weights."
+    ]
+
+
 def _one_sided(key: str, name: str, z: float) -> Hypothesis:
     return Hypothesis(key, name, z, (), float(special.ndtr(-z)))
 
 
-def _residual_sums(split: Split, s: float) -> np.ndarray:
+def _residual_sums(split: Split, s: float) -> FloatArray:
     """u'u and u'Wu, for the within and the between part, from GLS with no spatial terms."""
     mix = PanelProfile(split, Model.OLS).slice(0.0, s).mix(0.0)
     errors = [part.combined(mix) for part in split.parts]

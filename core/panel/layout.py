@@ -50,7 +50,7 @@ def long_layout(
     label_of = {value: period_label(value) for value in set(row_periods)}
     labels = [label_of.get(value, "") for value in row_periods]
     warnings = _unlabelled(ids, labels, table, missing)
-    unit, notes = _join(units, ids, table)
+    unit, notes = _join(units, ids, table, labels)
     rows = np.flatnonzero(unit >= 0).tolist()
     periods = _chosen(in_time_order({labels[row] for row in rows} - {""}), only, table)
     if len(set(unit.tolist())) * len(periods) > max(_EMPTIEST * len(rows), 10_000):
@@ -124,11 +124,21 @@ def _unlabelled(
     return [f"Left out: {found}."]
 
 
-def _join(units: Sequence[str], ids: Sequence[str], table: str) -> tuple[IntArray, list[str]]:
+def _join(
+    units: Sequence[str], ids: Sequence[str], table: str, periods: Sequence[str] = ()
+) -> tuple[IntArray, list[str]]:
     """The unit of each row, or -1."""
     distinct = sorted(set(ids) - {""})
     found, warnings = locate_ids(distinct, units)
     strangers = [text for text, unit in zip(distinct, found) if unit < 0]
+    if strangers and periods:
+        # Years appended from several files may spell one id in two ways, but not in one period.
+        second, notes = locate_ids(strangers, units)
+        merged = {**dict(zip(distinct, found)), **dict(zip(strangers, second))}
+        pairs = {(text, period) for text, period in zip(ids, periods) if merged.get(text, -1) >= 0}
+        if len({(merged[text], period) for text, period in pairs}) == len(pairs):
+            found[found < 0], warnings = second, warnings or notes
+            strangers = [text for text, unit in zip(strangers, second) if unit < 0]
     if len(strangers) == len(distinct):
         raise SpilloverError(
             f"No id in {table} matches the layer. The table has "

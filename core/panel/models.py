@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,7 +18,7 @@ from ..regression.inference import Hypothesis
 from ..sample import Sample
 from ..weights.higher_order import higher_order_weights
 from .balance import Panel
-from .diagnostics import hausman, lm_tests
+from .diagnostics import hausman, leftover_warnings, lm_tests
 from .likelihood import fit_by_likelihood
 from .moments import fit_by_moments
 from .options import Dependence, Specification
@@ -25,6 +26,8 @@ from .problem import PanelProblem
 from .result import PanelFit
 
 PERIOD = "period"
+MOST_LEVELS_WITH_IMPACTS = 10
+"""Dummies for 49 states are controls. Their impacts would bury those that matter."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ def analyse_panel(
     """The fit, with its tests and impacts, and fits for neighbours up to `orders` steps away."""
     first = portion(progress, 0, 1 / orders)
     fit = fit_panel(problem, specification, portion(first, 0, 0.6))
-    tests, warnings = [], list(fit.warnings)
+    tests, warnings = [], [*fit.warnings, *leftover_warnings(fit)]
     # A model that can be fitted with one kind of effects may be impossible with the other.
     try:
         tests += lm_tests(problem, portion(first, 0.6, 0.9))
@@ -96,7 +99,12 @@ def analyse_panel(
     except SpilloverError as error:
         which = "The Hausman test" if tests else "The LM and Hausman tests"
         warnings.append(f"{which} could not be computed. This is why: {error}")
-    terms = [term for term in problem.design.terms if term.name in fit.coefficients]
+    sizes = Counter(term.variable for term in problem.design.terms)
+    terms = [
+        term
+        for term in problem.design.terms
+        if term.name in fit.coefficients and sizes[term.variable] < MOST_LEVELS_WITH_IMPACTS
+    ]
     impacts = average_impacts(
         fit.coefficients, terms, problem.spatial, progress=portion(first, 0.9, 1.0)
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...geometry.shapes import Shapes
-from ...panel.models import PanelAnalysis
+from ...panel.models import MOST_LEVELS_WITH_IMPACTS, PanelAnalysis
 from ...panel.options import Residuals
 from ...panel.result import PanelFit
 from ...regression.design import INTERCEPT
@@ -69,7 +69,11 @@ def estimates_section(fit: PanelFit) -> Section:
 def model_sections(analysis: PanelAnalysis) -> list[Section]:
     sections = [estimates_section(analysis.fit)]
     if analysis.impacts is not None:
-        sections.append(Section("Impacts", [LAG_IMPACTS, impact_table(analysis.impacts)]))
+        table = impact_table(analysis.impacts)
+        note = (
+            f"{table.note} Categories of more than {MOST_LEVELS_WITH_IMPACTS} levels are left out."
+        )
+        sections.append(Section("Impacts", [LAG_IMPACTS, replace(table, note=note)]))
     if analysis.tests:
         text = (
             "The LM tests start from the model with no lag. Trust the two that allow for the "

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ...arrays import FloatArray
 from ...panel.balance import Panel
+from ...panel.diagnostics import morans_by_period
 from ...panel.options import Residuals
 from ...panel.result import PanelFit
 from ...phrases import listed, quoted
@@ -110,11 +109,8 @@ def tests_table(tests: Mapping[str, Hypothesis]) -> Table:
 
 
 def periods_table(fit: PanelFit, residuals: FloatArray) -> Table:
-    problem, weights = fit.problem, fit.problem.weights
-    centred = residuals - residuals.mean(axis=0)
-    squares = np.sum(centred**2, axis=0)
-    linked = (weights.n - weights.island_count) / weights.total
-    moran = linked * np.sum(centred * weights.lag(centred), axis=0) / squares
+    problem = fit.problem
+    moran = morans_by_period(residuals, problem.weights)
     columns = (
         Column("period", "Period", Kind.TEXT),
         Column("mean", f"Mean of {problem.dependent}"),
@@ -123,7 +119,7 @@ def periods_table(fit: PanelFit, residuals: FloatArray) -> Table:
         Column("residual_moran_i", "Their Moran's I"),
     )
     means = problem.y.mean(axis=0), residuals.mean(axis=0)
-    rows = list(zip(problem.periods, *means, np.sqrt(squares / problem.n), moran))
+    rows = list(zip(problem.periods, *means, residuals.std(axis=0), moran))
     return Table("periods", "Residuals by period", columns, rows)
 
 

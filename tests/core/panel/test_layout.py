@@ -48,6 +48,15 @@ def test_long_rows_find_their_cells():
     np.testing.assert_array_equal(values, [3, 1, np.nan, 0])
 
 
+def test_an_id_may_change_its_spelling_between_periods():
+    layout = long_layout(["01", "02"], ["01", "02", "1", "2"], [1, 1, 2, 2])
+    assert layout.cells.tolist() == [[0, 2], [1, 3]]
+    assert "spelt in two ways" in layout.warnings[0]
+    apart = long_layout(["01"], ["01", "1", "01"], [1, 1, 2])
+    assert apart.cells.tolist() == [[0, 2]]
+    assert "the layer lacks (1)" in apart.warnings[0]
+
+
 def test_ids_that_differ_only_by_zeros_stay_apart():
     layout = long_layout(["01", "1", "2"], ["1", "01", "1", "01"], [1, 1, 2, 2])
     assert layout.cells.tolist() == [[1, 3], [0, 2], [-1, -1]]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from spillover.core.columns import Variable, categorical_variable
 from spillover.core.errors import Cancelled, SpilloverError
-from spillover.core.panel.diagnostics import hausman
+from spillover.core.panel.diagnostics import hausman, leftover_warnings, morans_by_period
 from spillover.core.panel.models import analyse_panel, fit_panel
 from spillover.core.regression.options import Model
 from spillover.core.sample import assemble_sample
@@ -165,6 +165,17 @@ def test_orders_are_separate_fits_and_stop_where_the_map_ends():
     assert analysis.orders[2].rho == pytest.approx(fit_panel(third, specification()).rho)
     assert len(analysis.orders) == 11
     assert "stops before order 12" in analysis.warnings[-1]
+
+
+def test_leftover_dependence_is_pointed_out():
+    problem = draw_panel(4, grid_weights(12).standardized(), T, 0, 0.8)
+    lag, error = (fit_panel(problem, specification(model)) for model in ("lag", "error"))
+    assert "leaves spatial dependence" in leftover_warnings(lag)[0]
+    assert not leftover_warnings(error)
+    e, W = lag.residuals()[:, 1] - lag.residuals()[:, 1].mean(), problem.weights.matrix
+    assert morans_by_period(lag.residuals(), problem.weights)[1] == pytest.approx(
+        e @ W @ e / (e @ e)
+    )
 
 
 def test_cancelling():
