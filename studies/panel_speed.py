@@ -1,4 +1,4 @@
-"""Time and peak memory of each panel estimator on the counties, with state dummies."""
+"""Processor time and peak memory of each panel estimator on the counties, with state dummies."""
 
 import gc
 import resource
@@ -29,9 +29,9 @@ def measure():
         seconds = []
         for job, more in ((fit_panel, ()), (analyse_panel, (sample,))):
             gc.collect()
-            start = time.perf_counter()
+            start = time.process_time()
             job(panel_problem(y, predictors, sample.weights), specification(*choice), *more)
-            seconds.append(f"{time.perf_counter() - start:.2f}")
+            seconds.append(f"{time.process_time() - start:.2f}")
         yield name, *seconds, f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f}"
 
 
