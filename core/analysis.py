@@ -37,6 +37,11 @@ class Analysis:
         later = () if self.models is None else self.models.warnings
         return (*self.sample.warnings, *self.moran.warnings, *self.lisa.warnings, *later)
 
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        """Reasons not to rely on the chosen model."""
+        return () if self.models is None else self.models.alerts
+
 
 def run_analysis(
     sample: Sample,

@@ -48,7 +48,13 @@ class Regression:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.fit.alerts, *self.sample.warnings, *self.fit.warnings)
+        return (*self.sample.warnings, *self.fit.warnings)
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        """Reasons not to rely on the model, or for OLS on its diagnostics."""
+        tested = self.diagnostics.alerts if self.fit.model is Model.OLS else ()
+        return tuple(dict.fromkeys(self.fit.alerts + tested))
 
 
 def analyze(

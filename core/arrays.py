@@ -48,6 +48,11 @@ def row_norms(vectors: FloatArray) -> FloatArray:
     return np.sqrt(row_dots(vectors, vectors))
 
 
+def upper_triangle(columns: FloatArray) -> FloatArray:
+    """R of the QR decomposition: a few rows with the same sums of squares and products."""
+    return np.asarray(np.linalg.qr(columns, mode="r"))
+
+
 def divide_or(numerator: FloatArray, denominator: FloatArray, fallback: float) -> FloatArray:
     """Elementwise quotient, with `fallback` where the denominator is zero."""
     result = np.full(np.broadcast(numerator, denominator).shape, fallback, dtype=float)

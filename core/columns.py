@@ -38,6 +38,8 @@ class Variable:
     values: FloatArray
     levels: tuple[str, ...] | None = None
     warnings: tuple[str, ...] = ()
+    computed_from: tuple[str, ...] = ()
+    """The fields that an expression uses."""
 
     @property
     def is_missing(self) -> BoolArray:
@@ -89,6 +91,12 @@ def categorical_variable(name: str, column: Column) -> Variable:
         f"In the field {quoted(name)}, {quoted(text)} was read as a missing value."
         for text in sorted(gaps - {""})
     ]
+    garbled = next((level for level in levels if "\ufffd" in level), None)
+    if garbled:
+        notes.append(
+            f"The field {quoted(name)} has unreadable letters, as in {quoted(garbled)}, so "
+            "different categories may have merged. Set the encoding in the layer's properties."
+        )
     return Variable(name, values, tuple(levels), tuple(notes))
 
 

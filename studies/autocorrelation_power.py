@@ -3,7 +3,7 @@
 import argparse
 
 import numpy as np
-from autocorrelation_setup import print_table
+from checkout import print_table
 from scipy import fft
 
 from spillover.core.autocorrelation.multivariate import multivariate_lisa, multivariate_test

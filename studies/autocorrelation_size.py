@@ -4,7 +4,7 @@ import argparse
 from collections import defaultdict
 
 import numpy as np
-from autocorrelation_setup import print_table
+from checkout import print_table
 
 from spillover.core.autocorrelation.getis_ord import local_getis_ord
 from spillover.core.autocorrelation.global_tests import global_tests

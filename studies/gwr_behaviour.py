@@ -5,7 +5,7 @@ import resource
 import time
 
 import numpy as np
-from autocorrelation_setup import print_table
+from checkout import print_table
 
 from spillover.core.columns import Variable
 from spillover.core.gwr.fit import fit_gwr

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from autocorrelation_setup import print_table
+from checkout import print_table
 from mgwr.gwr import GWR
 from mgwr.sel_bw import Sel_BW
 

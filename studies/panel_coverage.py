@@ -3,7 +3,7 @@
 import argparse
 
 import numpy as np
-from autocorrelation_setup import print_table
+from checkout import print_table
 
 from spillover.core.panel.diagnostics import hausman, lm_tests
 from spillover.core.panel.models import fit_panel

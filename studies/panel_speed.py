@@ -4,7 +4,7 @@ import gc
 import resource
 import time
 
-from autocorrelation_setup import print_table
+from checkout import print_table
 
 from spillover.core.panel.models import analyse_panel, fit_panel
 from spillover.core.sample import assemble_sample

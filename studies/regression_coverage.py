@@ -3,7 +3,7 @@
 import argparse
 
 import numpy as np
-from autocorrelation_setup import print_table
+from checkout import print_table
 
 from spillover.tests.support.coverage import CASES, diagnostic_rejections, recovery
 from spillover.tests.support.lattices import grid_weights

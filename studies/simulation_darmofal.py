@@ -3,7 +3,7 @@
 import time
 from operator import attrgetter
 
-from autocorrelation_setup import print_table
+from checkout import print_table
 
 from spillover.core.regression.options import Model
 from spillover.core.simulation.experiment import Plan, monte_carlo

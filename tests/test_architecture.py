@@ -42,7 +42,7 @@ def test_all_of_core_loads_where_qgis_cannot(tmp_path):
     (tmp_path / "spillover").symlink_to(ROOT)
     script = """
 import importlib, pkgutil, sys
-sys.modules["qgis"] = sys.modules["PyQt5"] = sys.modules["matplotlib"] = sys.modules["pandas"] = None
+sys.modules.update(dict.fromkeys(["qgis", "PyQt5", "matplotlib", "pandas"]))
 import spillover.core
 modules = list(pkgutil.walk_packages(spillover.core.__path__, "spillover.core."))
 print(len([importlib.import_module(module.name) for module in modules]))

@@ -97,6 +97,22 @@ class SpilloverAlgorithm(QgsProcessingAlgorithm):
         for name, description in self.TEXTS.items():
             self.addOutput(QgsProcessingOutputString(name, tr(description)))
 
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """Accept a table that QGIS can open only once it is tidied, such as one in UTF-16."""
+        accepted, message = super().checkParameterValues(parameters, context)
+        if accepted:
+            return True, message
+        from .tables import tidied_copy
+
+        sources = [each.name() for each in self.parameterDefinitions() if each.type() == "source"]
+        try:
+            copies = {name: tidied_copy(parameters.get(name))[0] for name in sources}
+        except SpilloverError as error:
+            return False, str(error)
+        tidied = {**parameters, **{name: copy for name, copy in copies.items() if copy}}
+        accepted, message = super().checkParameterValues(tidied, context)
+        return accepted, message
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from ...core.progress import Progress, silent
 from ...core.report.document import Report, Table
 from ...core.report.exports import plain, render_json
 from ...core.report.page import render_html
-from .destinations import Destinations
+from .destinations import APPEND, TEMPORARY, Destinations
 from .outcome import NewLayer, Outcome, ResultLayer
 from .provenance import describe_run
 from .run import COMPUTED, Run
@@ -26,56 +26,68 @@ _WRITTEN = 0.92
 
 def deliver(outcome: Outcome, run: Run, destinations: Destinations) -> dict[str, Any]:
     """Files come first, since they can be abandoned. A table in a database cannot."""
-    report = outcome.report
-    if report is not None:
-        run.warn(*report.warnings)
     layers = {
         name: table_layer(layer) if isinstance(layer, Table) else layer
         for name, layer in outcome.layers.items()
         if name in destinations
     }
-    results = {name: plain(value) for name, value in outcome.values.items()}
-    looks = {}
-    progress = run.progress_between(COMPUTED, _WRITTEN)
+    run.warn(*(outcome.report.warnings if outcome.report else ()))
     try:
-        for name, layer in layers.items():
-            if name in destinations.files:
-                looks[name] = _write_file_layer(
-                    run, name, layer, destinations.staged(name), progress
-                )
-        for name, write in outcome.files.items():
-            if name in destinations:
-                write(destinations.staged(name))
-        if report is not None:
-            _write_report(replace(report, warnings=run.warnings), run, destinations)
+        looks = _stage_files(outcome, layers, run, destinations)
     except OSError as error:
         raise SpilloverError(
             f"The results could not be written: {error.strerror}. Choose another folder."
         ) from error
-    progress(1.0)
-    for name, text in destinations.direct.items():
-        if name in layers:
-            in_memory = text.startswith(("memory:", "TEMPORARY_OUTPUT"))
-            step = progress if in_memory else silent
-            results[name], looks[name] = write_layer(run, name, layers[name], None, step)
-            if text != "append:":
-                _style_in_place(run, results[name], layers[name].name, looks[name])
-    destinations.publish()
-
-    results |= {name: str(path) for name, path in destinations.files.items() if path.exists()}
+    run.check_cancelled()
+    results = {name: plain(value) for name, value in outcome.values.items()}
+    for name in destinations.direct.keys() & layers.keys():
+        results[name] = _write_direct_layer(run, name, layers[name], destinations.direct[name])
+    results |= {name: str(path) for name, path in destinations.publish().items()}
     for name, look in looks.items():
-        if name in destinations.files:
-            # This call is what queues a file for loading into the project.
-            results[name] = run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
-        if destinations.direct.get(name) != "append:":
-            _style_on_loading(run, name, results[name], layers[name].name, look)
-    if report is not None:
-        for alert in report.alerts:
-            run.feedback.pushWarning(f"Do not rely on this result. {alert}")
-        for sentence in report.conclusion:
-            run.feedback.pushInfo(sentence)
+        # This call is what queues a file for loading into the project.
+        results[name] = run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
+        _style_on_loading(run, name, results[name], layers[name].name, look)
+    _log_conclusion(outcome.report, run)
     run.feedback.setProgress(100)
     return results
+
+
+def _stage_files(
+    outcome: Outcome,
+    layers: dict[str, ResultLayer | NewLayer],
+    run: Run,
+    destinations: Destinations,
+) -> dict[str, Look]:
+    progress = run.progress_between(COMPUTED, _WRITTEN)
+    looks = {
+        name: _write_file_layer(run, name, layer, destinations.staged(name), progress)
+        for name, layer in layers.items()
+        if name in destinations.files
+    }
+    for name in destinations.files.keys() & outcome.files.keys():
+        outcome.files[name](destinations.staged(name))
+    if outcome.report is not None:
+        _write_report(replace(outcome.report, warnings=run.warnings), run, destinations)
+    return looks
+
+
+def _write_direct_layer(
+    run: Run, name: str, layer: ResultLayer | NewLayer, destination: str
+) -> str:
+    in_memory = destination.startswith(("memory:", TEMPORARY))
+    progress = run.progress_between(COMPUTED, 1.0) if in_memory else silent
+    layer_id, look = write_layer(run, name, layer, None, progress)
+    if destination != APPEND:
+        _style_in_place(run, layer_id, layer.name, look)
+        _style_on_loading(run, name, layer_id, layer.name, look)
+    return layer_id
+
+
+def _log_conclusion(report: Report | None, run: Run) -> None:
+    for alert in report.alerts if report else ():
+        run.feedback.pushWarning(f"Do not rely on this result. {alert}")
+    for sentence in report.conclusion if report else ():
+        run.feedback.pushInfo(sentence)
 
 
 def _write_file_layer(

@@ -23,7 +23,9 @@ from .provenance import input_layers, layer_file
 if TYPE_CHECKING:
     from .run import Run
 
-_TEMPORARY = "TEMPORARY_OUTPUT"
+TEMPORARY = "TEMPORARY_OUTPUT"
+APPEND = "append:"
+"""Stands for the user's own layer, to which QGIS adds the features."""
 _PROVIDER_PREFIX = re.compile(r"[a-z]{3,}:")
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
@@ -59,11 +61,12 @@ class Destinations:
     def staged(self, name: str) -> Path:
         return self._folders[name] / self.files[name].name
 
-    def publish(self) -> None:
+    def publish(self) -> dict[str, Path]:
         """Move every file into place. If one cannot be, put back what was there before."""
+        written = {name: path for name, path in self.files.items() if self.staged(name).exists()}
         done: list[tuple[Path, Path]] = []
         try:
-            for name in self.files:
+            for name in written:
                 for origin, target in self._moves(name):
                     origin.replace(target)
                     done.append((origin, target))
@@ -74,6 +77,7 @@ class Destinations:
                 f"Cannot replace {self.files[name]}: {error.strerror}. Close it in QGIS and other "
                 "programs, or choose another file."
             ) from error
+        return written
 
     def _moves(self, name: str) -> list[tuple[Path, Path]]:
         final, folder = self.files[name], self._folders[name]
@@ -94,7 +98,7 @@ class Destinations:
             text = run.algorithm.parameterAsFileOutput(run.parameters, name, run.context)
         else:
             text = self._sink_text(run.parameters[name])
-            if text == _TEMPORARY or _PROVIDER_PREFIX.match(text):
+            if text == TEMPORARY or _PROVIDER_PREFIX.match(text):
                 self._check_table(text)
                 self.direct[name] = text
                 return
@@ -113,7 +117,7 @@ class Destinations:
     def _sink_text(self, value: Any) -> str:
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             if value.useRemapping():
-                return "append:"
+                return APPEND
             value = value.sink
         if isinstance(value, QgsProperty):
             value = value.valueAsString(self._run.context.expressionContext())[0]
@@ -177,7 +181,7 @@ class Destinations:
             parts = _SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
             files += [path, *(path.with_suffix(suffix) for suffix in (".qml", *parts))]
         for definition in run.algorithm.parameterDefinitions():
-            if definition.type() == "file" and run.has(definition.name()):
+            if definition.type() in ("file", "source") and run.has(definition.name()):
                 files.append(Path(run.text(definition.name())))
         return files
 
@@ -188,5 +192,5 @@ class Destinations:
 def _same_file(first: Path, second: Path) -> bool:
     try:
         return first.samefile(second)
-    except OSError:
+    except (OSError, ValueError):
         return False

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,10 +24,12 @@ if TYPE_CHECKING:
 
 # Quoted text and comments may hold a semicolon.
 _ONE_EXPRESSION = re.compile(r"""(?:'(?:\\.|[^'\\])*'|"[^"]*"|/\*.*?\*/|--[^\n]*|[^;])+""", re.S)
+_ONLY_COMMENTS = re.compile(r"(?:/\*(?:(?!\*/).)*\*/|--[^\n]*(?:\n|$)|\s)*", re.S)
 
 
 def expression_texts(run: Run) -> list[str]:
-    return list(filter(None, map(str.strip, _ONE_EXPRESSION.findall(run.text("EXPRESSIONS")))))
+    texts = map(str.strip, _ONE_EXPRESSION.findall(run.text("EXPRESSIONS")))
+    return [text for text in texts if not _ONLY_COMMENTS.fullmatch(text)]
 
 
 def expression_variables(
@@ -34,13 +39,31 @@ def expression_variables(
 
     With `replaced`, the field of that name is taken to hold those values.
     """
-    texts = expression_texts(run)
-    return [predictor_variable(text, evaluate(run, source, text, replaced)) for text in texts]
+    return [
+        replace(
+            predictor_variable(text, evaluate(run, source, text, replaced)),
+            computed_from=_fields_of(QgsExpression(text), source),
+        )
+        for text in expression_texts(run)
+    ]
 
 
 def matching(run: Run, source: Source, text: str) -> BoolArray:
     """The features for which the expression is true."""
-    return np.array([bool(value) for value in evaluate(run, source, text)])
+    values = evaluate(run, source, text)
+    if str in set(map(type, values)):
+        raise SpilloverError(
+            f"The expression {quoted(text)} gives text, not true or false. Write a condition, and "
+            "put field names in double quotes."
+        )
+    return np.array([bool(value) for value in values])
+
+
+def uses_aggregate(text: str) -> bool:
+    """Whether the expression reads other features, as mean() does."""
+    used, functions = QgsExpression(text).referencedFunctions(), QgsExpression.Functions()
+    aggregates = functions[QgsExpression.functionIndex("mean")].group()
+    return any(each.group() == aggregates for each in functions if each.name() in used)
 
 
 def evaluate(run: Run, source: Source, text: str, replaced: Variable | None = None) -> list[Any]:
@@ -51,15 +74,15 @@ def evaluate(run: Run, source: Source, text: str, replaced: Variable | None = No
             f"The expression {quoted(text)} cannot be read: {reason}. Check it in the expression "
             "builder, and separate expressions with a semicolon."
         )
-    for name in sorted(expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}):
-        source.field_name(name)
+    stand_ins = _numbers_stored_as_text(source, _fields_of(expression, source))
+    run.warn(*(note for variable in stand_ins for note in variable.warnings))
     context = run.algorithm.createExpressionContext(
         run.parameters, run.context, source.provider_source
     )
     context.setFields(source.fields)
     expression.prepare(context)
     values, failed, reason = [], [], ""
-    for row, feature in enumerate(_features(source, replaced)):
+    for row, feature in enumerate(_features(source, [*stand_ins, *filter(None, [replaced])])):
         if row % BATCH == 0:
             run.check_cancelled()
         context.setFeature(feature)
@@ -75,13 +98,28 @@ def evaluate(run: Run, source: Source, text: str, replaced: Variable | None = No
     return python_values(values)
 
 
-def _features(source: Source, replaced: Variable | None) -> Iterator[QgsFeature]:
-    if replaced is None:
-        yield from source.features
-        return
-    original = source.numbers(replaced.name).values
-    for feature, old, new in zip(source.features, original.tolist(), replaced.values.tolist()):
-        copy = QgsFeature(feature)
-        if abs(new - old) > 0:
-            copy.setAttribute(replaced.name, new)
+def _fields_of(expression: QgsExpression, source: Source) -> tuple[str, ...]:
+    """The fields that it uses, all of which must exist."""
+    names = expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}
+    return tuple(map(source.field_name, sorted(names)))
+
+
+def _numbers_stored_as_text(source: Source, names: Sequence[str]) -> list[Variable]:
+    """On text, as a CSV file gives it, QGIS stops at a decimal comma, and + joins digits."""
+    variables = []
+    for name in names:
+        if str in set(map(type, source.column(name))):
+            # A field that cannot be read stays text: the expression may be there to clean it.
+            with suppress(SpilloverError):
+                variables.append(source.predictor(name))
+    return [variable for variable in variables if variable.levels is None]
+
+
+def _features(source: Source, stand_ins: Sequence[Variable]) -> Iterator[QgsFeature]:
+    """The features, with each of `stand_ins` in place of the field of its name."""
+    columns = {source.fields.lookupField(each.name): each.values.tolist() for each in stand_ins}
+    for row, feature in enumerate(source.features):
+        copy = QgsFeature(feature) if columns else feature
+        for index, values in columns.items():
+            copy.setAttribute(index, None if math.isnan(values[row]) else values[row])
         yield copy

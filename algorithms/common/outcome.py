@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, NamedTuple
+from typing import TYPE_CHECKING, Any, Callable, NamedTuple, Union
 
 if TYPE_CHECKING:
     from ...core.report.document import Report, Table
@@ -47,12 +47,15 @@ class NewLayer:
     crs: Any = None
 
 
+Layers = Mapping[str, Union[ResultLayer, NewLayer, "Table"]]
+
+
 @dataclass(frozen=True)
 class Outcome:
     """Layers, files and values are keyed by output name. Only those asked for are written."""
 
     report: Report | None = None
-    layers: Mapping[str, ResultLayer | NewLayer | Table] = field(default_factory=dict)
+    layers: Layers = field(default_factory=dict)
     files: Mapping[str, Callable[[Path], object]] = field(default_factory=dict)
     """Each writes its file at the path given, which has the destination's own name."""
     values: Mapping[str, Any] = field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -20,6 +21,7 @@ from . import compat
 
 BATCH = 5_000
 """Features handled between two looks at the cancel button."""
+_KEY_FIELDS = ("fid", "ogc_fid", "objectid")
 _PLAIN_TYPES = frozenset({int, float, str, bool, type(None)})
 
 
@@ -93,7 +95,12 @@ class Source:
         return python_values([feature[index] for feature in self.features])
 
     def numbers(self, name: str) -> Variable:
-        return numeric_variable(self.field_name(name), self.column(name))
+        variable = numeric_variable(self.field_name(name), self.column(name))
+        if variable.name.casefold() not in _KEY_FIELDS:
+            return variable
+        # A dialog starts with the layer's first field chosen.
+        note = f"{quoted(variable.name)} is the layer's own id field. Did you mean another field?"
+        return replace(variable, warnings=(*variable.warnings, note))
 
     def categories(self, name: str) -> Variable:
         return categorical_variable(self.field_name(name), self.column(name))

@@ -19,6 +19,7 @@ from ...core.weights.io import read_weights
 from ...core.weights.io.align import fit_to_layer
 from ...core.weights.matrix import Weights
 from .reading import Source
+from .tables import tidied_copy
 
 Choice = TypeVar("Choice", bound=Enum)
 
@@ -102,7 +103,10 @@ class Run:
 
     def source(self, name: str = "INPUT") -> Source:
         if name not in self.sources:
-            source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+            copy, notes = tidied_copy(self.parameters.get(name))
+            self.warn(*notes)
+            parameters = self.parameters if copy is None else {name: copy}
+            source = self.algorithm.parameterAsSource(parameters, name, self.context)
             if source is None:
                 raise SpilloverError(self.algorithm.invalidSourceError(self.parameters, name))
             self.sources[name] = Source(source, self.progress_between(0, _READ))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,11 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
     QgsRendererCategory,
     QgsRendererRange,
 )
+from qgis.PyQt.QtCore import QTimer
 
 from ...core.report.legends import Swatch
 from ...core.report.palette import NEUTRAL
@@ -26,6 +29,7 @@ from . import compat
 
 _OUTLINE = "#8a8a8a"
 _OUTLINED_FEATURES = 20_000
+_LONGEST_STORED_NAME = 30
 
 
 @dataclass(frozen=True)
@@ -91,9 +95,20 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
         self._look.apply(layer)
         self._look = Look((), {})
         layer.triggerRepaint()
+        # Newer QGIS adds the layer to the panel only after this call.
+        QTimer.singleShot(0, partial(_unfold_legend, layer.id()))
+
+
+def _unfold_legend(layer_id: str) -> None:
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
+    if node is not None:
+        node.setExpanded(True)
 
 
 def _store_in_database(layer: Any, name: str, is_default: bool) -> str:
+    if len(name) > _LONGEST_STORED_NAME:
+        # The middle goes, since the ends tell styles apart.
+        name = f"{name[:13]}…{name[14 - _LONGEST_STORED_NAME :]}"
     # Saving over a style of the same name would open a dialog, off the main thread.
     own, ids, names, *_ = layer.listStylesInDatabase()
     for style_id, existing in list(zip(ids, names))[: max(own, 0)]:

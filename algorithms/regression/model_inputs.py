@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ...core.arrays import FloatArray
 from ...core.columns import Variable
+from ...core.phrases import counted
 from ...core.progress import Progress
 from ...core.regression.expansion import expand, location_variables, polynomial_terms
 from ...core.regression.models import fit_model, pose
@@ -46,9 +47,12 @@ def read_model(run: Run, also_needed: Sequence[Variable] = ()) -> ModelInputs:
     run.warn(*(second.warnings if second else ()))
     lagged = run.switch("LAGGED_PREDICTORS")
     problem = pose(sample, dependent, predictors, lagged_predictors=lagged, error_weights=second)
+    stranded = problem.error_weights.island_count if problem.error_weights else 0
+    if stranded:
+        run.warn(f"Kept with no neighbours in the errors' weights: {counted(stranded, 'feature')}.")
     if not location:
         return ModelInputs(sample, problem, None)
-    east, north = map(sample.values, location)
+    east, north = (sample.take(axis).values for axis in location)
     polynomial = polynomial_terms(east, north, expansion)
     return ModelInputs(sample, expand(problem, polynomial), polynomial)
 

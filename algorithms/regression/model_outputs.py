@@ -11,7 +11,7 @@ from ...core.progress import portion
 from ...core.regression.diagnostics import Diagnostics, diagnose
 from ...core.regression.expansion import Drift, drift
 from ...core.regression.impacts import impacts
-from ...core.regression.ols import fit_ols
+from ...core.regression.models import fit_model
 from ...core.regression.options import Model
 from ...core.regression.regimes import chow_tests
 from ...core.regression.result import Fit
@@ -22,7 +22,7 @@ from ...core.report.regression.models import model_report
 from ...core.report.regression.sections import RESIDUAL_LEGEND, side_by_side
 from ...core.report.regression.tables import fit_coefficient_table
 from ...core.sample import Sample
-from ..common.outcome import Outcome, ResultField, ResultLayer
+from ..common.outcome import Layers, Outcome, ResultField, ResultLayer
 from ..common.run import Run
 from ..common.writing import free_names
 from .model_inputs import ModelInputs, fit_as_asked
@@ -40,7 +40,7 @@ def model_outcome(run: Run, inputs: ModelInputs, model: Model) -> Outcome:
         fits = [diagnostics.fit]
     else:
         spatial = fit_as_asked(run, problem, model, progress)
-        fits = [fit_ols(problem, robust=spatial.robust), spatial]
+        fits = [fit_model(problem, Model.OLS, robust=spatial.robust), spatial]
     fit = fits[-1]
     drifting = drift(fit, inputs.polynomial) if inputs.polynomial else None
     effects = impacts(fit, portion(run.progress, 0.9, 1))
@@ -55,7 +55,7 @@ def model_outcome(run: Run, inputs: ModelInputs, model: Model) -> Outcome:
         [RESIDUAL_LEGEND, *legends],
     )
     values = {name: value for name, value in _values(fit, diagnostics).items() if run.returns(name)}
-    layers = {"OUTPUT": layer, "OUTPUT_TABLE": fit_coefficient_table(fit)}
+    layers: Layers = {"OUTPUT": layer, "OUTPUT_TABLE": fit_coefficient_table(fit)}
     return Outcome(report, layers, comparison_files(fits, fit), values)
 
 

@@ -28,7 +28,7 @@ def variables() -> list[Any]:
         ),
         define.explained(
             define.text("EXPRESSIONS", "More predictors, as expressions"),
-            'QGIS expressions separated by semicolons, such as: ln("income"); "age"^2; "age"*"rural"',
+            'QGIS expressions separated by semicolons, such as: ln("income"); "age"^2; "a"*"b"',
         ),
     ]
 

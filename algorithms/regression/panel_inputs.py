@@ -16,7 +16,6 @@ from ...core.sample import Sample
 from ..common.expressions import evaluate, expression_texts
 from ..common.reading import Source
 from ..common.run import Run
-from .panel_numbers import with_numbers
 from .panel_units import collapse_input
 
 
@@ -37,7 +36,7 @@ class _Long:
         return self.layout.arrange(predictor_variable(text, self._evaluate(text)))
 
     def _evaluate(self, text: str) -> list[Any]:
-        return evaluate(self.run, with_numbers(self.run, self.table, text), text)
+        return evaluate(self.run, self.table, text)
 
 
 class _Wide(_Long):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ...core.regression.options import Model, ScenarioModel
 from ..common import parameters as define
 from ..common.base import REGRESSION, SpilloverAlgorithm
-from ..common.outcome import Outcome, ResultField, ResultLayer
+from ..common.outcome import Layers, Outcome, ResultField, ResultLayer
 from . import model_parameters as model
 from .model_base import RHO
 
@@ -98,5 +98,5 @@ class Scenario(SpilloverAlgorithm):
             "CHANGED_COUNT": result.changed.sum(),
             "RHO": fit.rho,
         }
-        layers = {"OUTPUT": layer, "OUTPUT_TABLE": fit_coefficient_table(fit)}
+        layers: Layers = {"OUTPUT": layer, "OUTPUT_TABLE": fit_coefficient_table(fit)}
         return Outcome(report, layers, values=values)

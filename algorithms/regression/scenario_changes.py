@@ -10,8 +10,9 @@ from ...core.arrays import FloatArray
 from ...core.errors import SpilloverError
 from ...core.phrases import counted, quoted
 from ...core.regression.design import term_name
+from ...core.regression.scenario import NO_CHANGE
 from ...core.weights.ids import feature_names
-from ..common.expressions import expression_variables, matching
+from ..common.expressions import expression_variables, matching, uses_aggregate
 from ..common.run import Run
 from .model_inputs import ModelInputs
 
@@ -23,10 +24,7 @@ def read_changes(run: Run, inputs: ModelInputs) -> dict[str, FloatArray]:
     where = matching(run, source, run.text("WHERE")) if run.text("WHERE").strip() else True
     shift = np.broadcast_to(run.number("AMOUNT") * where, source.n)
     if not shift[rows].any():
-        raise SpilloverError(
-            "The scenario changes none of the features analysed. Check the amount, and the "
-            "expression that picks the features."
-        )
+        raise SpilloverError(NO_CHANGE)
     changes = {}
     if before.name in dict(inputs.problem.design.references):
         raise SpilloverError(
@@ -52,6 +50,8 @@ def read_changes(run: Run, inputs: ModelInputs) -> dict[str, FloatArray]:
                 f"After the change, {quoted(old.name)} is NULL for {counted(len(lost), 'feature')} "
                 f"({feature_names(lost, None)}). Choose a smaller amount, or other features."
             )
+        if uses_aggregate(old.name):
+            run.warn(f"In {quoted(old.name)}, aggregates such as a mean keep their present value.")
         changes[old.name] = change
     if not changes:
         raise SpilloverError(

@@ -12,10 +12,10 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray, blocks, divide_or, starts_of_runs
 from ..progress import Progress, portion
 from ..weights.matrix import Weights
+from ..workers import run_jobs
 from .draws import DrawTable, canonical_order, own_draws
 from .hubs import hub_excess
 from .similarity import Group, InnerProduct, Similarity, running_sums
-from .workers import run_jobs
 
 _TIER_LIMITS = 4 ** np.arange(2, 16)
 _BLOCK_CELLS = 1 << 17  # stays in a core's cache

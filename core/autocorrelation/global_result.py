@@ -71,6 +71,11 @@ class GlobalTest:
         return self.statistic > self.randomisation.expected
 
 
+def has_many_islands(weights: Weights) -> bool:
+    """Enough to put spdep's analytic variances, which we follow, out by a tenth."""
+    return weights.island_count > 0.05 * weights.n
+
+
 def normal_inference(statistic: float, expected: float, variance: float, tails: Tails) -> Inference:
     if not variance > 0:
         return Inference(expected, math.nan, math.nan, math.nan)
@@ -123,7 +128,8 @@ def assemble(
     randomisation = normal_inference(statistic, expected, randomised, tails)
     warnings = _variance_warnings(name, normality or randomisation, randomisation)
     bias = 0.0 if exact_mean is None else abs(exact_mean - expected)
-    if weights.island_count and bias > _NOTICEABLE_BIAS * math.sqrt(randomisation.variance):
+    is_off_centre = bias > _NOTICEABLE_BIAS * math.sqrt(randomisation.variance)
+    if has_many_islands(weights) or (weights.island_count and is_off_centre):
         warnings += (
             f"With {counted(weights.island_count, 'island')}, the analytic test of {name} is "
             "biased. Rely on the permutation test, or leave the islands out.",

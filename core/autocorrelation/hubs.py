@@ -18,8 +18,8 @@ from scipy import sparse
 from ..arrays import FloatArray, blocks
 from ..progress import Progress
 from ..weights.matrix import Weights
+from ..workers import run_jobs
 from .similarity import Similarity
-from .workers import run_jobs
 
 _MOST_VALUES = 1 << 24
 _JOB_ENTRIES = 1 << 20

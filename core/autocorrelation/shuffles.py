@@ -19,8 +19,8 @@ from scipy import sparse
 from ..arrays import FloatArray, IntArray, blocks, starts_of_runs
 from ..progress import Progress, portion, silent
 from ..weights.matrix import Weights
+from ..workers import run_jobs
 from .draws import canonical_order
-from .workers import run_jobs
 
 _RELABELLINGS = 20
 _JOB_TERMS = 1 << 25

@@ -18,12 +18,12 @@ from ..phrases import counted, quoted
 from ..progress import Progress, portion, silent
 from ..sample import FEWEST_FEATURES
 from ..weights.matrix import Weights
+from ..workers import run_jobs
 from .checks import check_draws, checked_values
 from .global_result import GlobalTest
 from .global_tests import moran_test, morans_i
 from .options import RANDOM_MERGES
 from .shuffles import feature_order
-from .workers import run_jobs
 
 _ZONE_SIZES = (2, 4, 8, 16, 32, 64)
 _FEWEST_ZONES = 10

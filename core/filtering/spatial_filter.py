@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import FloatArray
-from ..autocorrelation.workers import run_jobs
 from ..phrases import number
 from ..progress import Progress, portion, silent
 from ..weights.matrix import Weights
+from ..workers import run_jobs
 from .factorisation import Factoriser, Factors
 from .log_determinant import LogDeterminant
 from .spectrum import Spectrum
@@ -23,6 +23,7 @@ _EIGENVALUES_UP_TO = 400
 _EIGENVALUES_IF_DENSE_UP_TO = 3_000
 _SMALL = 2_000
 _ONE_FACTORISATION_AT_A_TIME = 300_000
+_MOST_REFINEMENTS = 6
 _MARGIN = 1e-6
 """A search stops this far, in relative terms, from the ends of the range."""
 _EDGE = 1e-3
@@ -81,13 +82,19 @@ class SpatialFilter:
             return values
         factors = self.factors_near(rho)
         solution = factors.solve(values, transposed=transposed)
-        # Each round gains at least two digits, far more cheaply than factorising again.
-        shrink = error = abs(rho - factors.rho) / self._room(rho)
-        while error > 1e-11:
+        if factors.rho == rho:
+            return solution
+        # Refining a solution from a nearby ρ is far cheaper than factorising again.
+        error = 1.0
+        for _ in range(_MOST_REFINEMENTS):
             left = values - self.apply(rho, solution, transposed=transposed)
-            solution += factors.solve(left, transposed=transposed)
-            error *= shrink
-        return solution
+            correction = factors.solve(left, transposed=transposed)
+            solution += correction
+            size = np.maximum(np.abs(solution).max(axis=0), 1e-300)
+            previous, error = error, float(np.max(np.abs(correction).max(axis=0) / size))
+            if error * error <= 1e-12 * previous:
+                return solution
+        return self.solver(rho)(values, transposed=transposed)
 
     def solver(self, rho: float) -> Callable[..., FloatArray]:
         """`solve` at one ρ, with a factorisation of its own: for very many solves."""

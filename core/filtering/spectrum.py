@@ -13,6 +13,8 @@ from ..arrays import FloatArray
 from ..weights.matrix import Weights
 from .probes import random_signs
 
+_WITHOUT_CYCLES = 10.0
+"""Any ρ is valid then. The search stops where a feature passes on ten times what it gets."""
 _LANCZOS_STEPS = 24
 _LANCZOS_PROBES = 4
 _CHEAP_SQUARE = 150
@@ -24,23 +26,23 @@ class Spectrum:
 
     def __init__(self, weights: Weights, exact: bool) -> None:
         self._weights = weights
-        self.exact = exact
+        self.exact = exact or self._has_no_cycles
 
     @cached_property
     def upper(self) -> float:
         """The upper end of ρ's range: one over the largest eigenvalue."""
         sums = self._weights.row_sums[~self._weights.is_island]
         most = float(sums.max())
+        if self._has_no_cycles:
+            return _WITHOUT_CYCLES / float(np.median(sums))
         if np.ptp(sums) <= 1e-12 * most:
             return 1.0 if abs(most - 1) < 1e-12 else 1 / most
-        if self._has_no_cycles:
-            return 1 / most
         return 1 / (self._extreme_eigenvalue(largest=True) or most)
 
     @cached_property
     def lower(self) -> float:
         """The lower end. It is costly at large n, and never above -upper: use `lower_near`."""
-        smallest = None if self._has_no_cycles else self._extreme_eigenvalue(largest=False)
+        smallest = self._extreme_eigenvalue(largest=False)
         return min(1 / smallest, -self.upper) if smallest and smallest < 0 else -self.upper
 
     def lower_near(self, rho: float) -> float:
@@ -95,11 +97,15 @@ class Spectrum:
     @cached_property
     def _has_no_cycles(self) -> bool:
         """As in a river network. All eigenvalues are then zero."""
+        if self._weights.trace_of_square:
+            return False
         parts = csgraph.connected_components(self._weights.matrix.copy(), connection="strong")[0]
         return bool(parts == self._weights.n)
 
     @cached_property
     def _eigenvalues(self) -> FloatArray:
+        if self._has_no_cycles:
+            return np.zeros(self._weights.n)
         if self._is_rescaled_symmetric:
             return linalg.eigvalsh(self._symmetrised.toarray())
         return linalg.eigvals(self._weights.matrix.toarray())

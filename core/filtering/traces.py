@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import FloatArray, IntArray, blocks
-from ..autocorrelation.workers import run_jobs
 from ..progress import Progress, portion, silent
+from ..workers import run_jobs
 from .factorisation import inverse_trace
 from .probes import batch_width, random_signs
 from .spatial_filter import SpatialFilter
@@ -41,13 +41,28 @@ def traces(spatial: SpatialFilter, rho: float, progress: Progress = silent) -> T
     # B = W + ρWB gives tr(WB), except near zero, where it is midway from tr W² to tr B².
     near_zero = abs(rho) < 1e-3 * spatial.spectrum.upper
     wb = (weights.trace_of_square + b_squared) / 2 if near_zero else b / rho
-    pattern = min(float(np.sum((weights.neighbour_counts + 1.0) ** 2)), weights.n**2)
     progress = portion(progress, 0.5, 1.0)
-    if spatial.may_be_exact and pattern <= _EXACT_PATTERN:
+    if has_exact_traces(spatial):
         btb, wtb = _transposed_traces(spatial, rho, progress)
         return Traces(b, b_squared + btb, wb + wtb)
     skew_bb, skew_wb = _skew_products(spatial, rho, 2 * b_squared, progress)
     return Traces(b, 2 * b_squared + skew_bb, 2 * wb + skew_wb)
+
+
+def has_exact_traces(spatial: SpatialFilter) -> bool:
+    weights = spatial.weights
+    pattern = min(float(np.sum((weights.neighbour_counts + 1.0) ** 2)), weights.n**2)
+    return spatial.may_be_exact and pattern <= _EXACT_PATTERN
+
+
+def shared_trace(spatial: SpatialFilter, rho: float, lambda_: float) -> float:
+    """tr(BC) + tr(B'C), where C is B at `lambda_`. Only if `has_exact_traces`."""
+    matrix, identity = spatial.weights.matrix, sparse.identity(spatial.weights.n, format="csr")
+    return sum(
+        inverse_trace((identity - rho * left) @ (identity - lambda_ * matrix), left @ matrix, True)
+        for left in (matrix, spatial.transposed)
+        if (left @ matrix).nnz
+    )
 
 
 def _transposed_traces(spatial: SpatialFilter, rho: float, progress: Progress) -> list[float]:
@@ -73,7 +88,7 @@ def _skew_products(
     matrix, n = spatial.weights.matrix, spatial.weights.n
     if (matrix != spatial.transposed).nnz == 0:
         return 0.0, 0.0
-    factors = spatial.factors_near(rho, within=5e-3)
+    factors = spatial.factors_near(rho, within=0.0 if spatial.spectrum.exact else 5e-3)
     width = min(batch_width(3 * n), 256)
     samples = np.zeros((2, 0))
     for batch in range(max(_MOST_PROBE_VALUES // n, 256) // width):

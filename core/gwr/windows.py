@@ -16,10 +16,10 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ..arrays import FloatArray, IntArray, blocks, row_norms
-from ..autocorrelation.workers import run_jobs
 from ..errors import SpilloverError
 from ..geometry.space import rounding_error, surface_distance
 from ..progress import Progress
+from ..workers import run_jobs
 from .options import BandwidthType, Kernel
 
 _STRETCH = 1.0000001

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy import linalg, special
 
-from ..arrays import FloatArray, divide_or
+from ..arrays import FloatArray, divide_or, upper_triangle
 from ..filtering.traces import traces
 from ..phrases import number
 from ..progress import Progress, portion, silent
@@ -69,7 +69,7 @@ def hausman(problem: PanelProblem, model: Model) -> Hypothesis:
     shared = fixed.within.columns[:, :-2].T @ random.within.columns[:, :-2]
     convert = linalg.block_diag(random.within.padded(shared), np.eye(int(model.has_lag)))
     # In these units the fixed-effects estimates have the identity as their covariance.
-    root = np.linalg.qr(consistent.influence, mode="r").T
+    root = upper_triangle(consistent.influence).T
     gap = linalg.solve_triangular(
         root, consistent.estimates - convert @ efficient.estimates, lower=True
     )

@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import FloatArray, blocks
-from ..filtering.factorisation import inverse_trace
 from ..filtering.probes import batch_width, random_signs
-from ..filtering.traces import traces
 from ..progress import Progress, portion
-from ..regression.information import information_matrix
+from ..regression.information import covariance_information
 from .parts import Part
 from .problem import PanelProblem, Split
 from .unit_effects import BaltagiMeans, KapoorMeans
 
-_EXACT_PATTERN = 300_000
-"""The most entries that W'W may have before probes are faster: about 6,000 polygons."""
 _PROBE_VALUES = 250_000
 """Enough for exact traces up to 500 units. The means are only one of T cross-sections."""
 _FEWEST_PROBES = 4
@@ -44,7 +39,10 @@ def panel_information(
         information[own, own] += columns.T @ solved / variance
 
     is_baltagi = isinstance(means, BaltagiMeans)
-    period = _one_period(problem, rho, means.lambda_, portion(progress, 0, 1 - is_baltagi / 2))
+    step = portion(progress, 0, 1 - is_baltagi / 2)
+    period = covariance_information(
+        problem.cross_section, rho, means.lambda_, np.ones(problem.n), step
+    )
     information[k:-1, k:-1] += contrasts * period
     if isinstance(means, BaltagiMeans):
         information[k:, k:] += _baltagi_means(means, rho, portion(progress, 0.5, 1.0))
@@ -63,33 +61,6 @@ def _filtered_means(
     expected = part.lag(problem.spatial.solve(rho, trend).ravel())
     columns = np.column_stack([part.columns[:, :-2], expected])
     return columns - lambda_ * part.lag(columns)
-
-
-def _one_period(
-    problem: PanelProblem, rho: float, lambda_: float, progress: Progress
-) -> FloatArray:
-    """What the covariance of one cross-section tells about ρ, λ and log σ."""
-    spatial, weights, n = problem.spatial, problem.weights, problem.n
-    is_sparse = np.sum((weights.neighbour_counts + 1.0) ** 2) <= _EXACT_PATTERN
-    if not (rho and lambda_ and is_sparse):
-        section = problem.cross_section
-        return information_matrix(section, np.zeros(n), rho, lambda_, np.ones(n), progress)[1:, 1:]
-    # With A = I − ρW and B = I − λW, the shared entry is tr((AB)⁻¹W²) + tr((A'B)⁻¹W'W).
-    lag = traces(spatial, rho, portion(progress, 0, 0.4))
-    error = traces(spatial, lambda_, portion(progress, 0.4, 0.8))
-    matrix, identity = weights.matrix, sparse.identity(n, format="csr")
-    shared = sum(
-        inverse_trace((identity - rho * left) @ (identity - lambda_ * matrix), left @ matrix, True)
-        for left in (matrix, spatial.transposed)
-        if (left @ matrix).nnz
-    )
-    return np.array(
-        [
-            [lag.bb, shared, 2 * lag.b],
-            [shared, error.bb, 2 * error.b],
-            [2 * lag.b, 2 * error.b, 2 * n],
-        ]
-    )
 
 
 def _baltagi_means(means: BaltagiMeans, rho: float, progress: Progress) -> FloatArray:

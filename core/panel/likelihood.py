@@ -9,16 +9,12 @@ import numpy as np
 from ..filtering.search import NOT_CONVERGED
 from ..progress import Progress, portion, silent
 from ..regression.inference import solve_or_nan
+from ..regression.likelihood import NO_STANDARD_ERRORS
 from .information import panel_information
 from .options import Specification
 from .problem import PanelProblem
 from .profile import PanelProfile
 from .result import PanelFit
-
-_NO_STANDARD_ERRORS = (
-    "The data cannot tell the model's parameters apart, so there are no standard errors. "
-    "Fit a simpler model."
-)
 
 
 def fit_by_likelihood(
@@ -52,6 +48,6 @@ def fit_by_likelihood(
         float(np.sqrt(inverse[-1, -1])) / t if s > 0 else None,
         failures=(
             *([] if peak.converged else [NOT_CONVERGED]),
-            *([_NO_STANDARD_ERRORS] if np.isnan(inverse).any() else []),
+            *([NO_STANDARD_ERRORS] if np.isnan(inverse).any() else []),
         ),
     )

@@ -12,6 +12,7 @@ from ..columns import Variable
 from ..errors import SpilloverError
 from ..phrases import quoted
 from ..progress import Progress, portion, silent
+from ..regression.cautions import island_alerts
 from ..regression.design import build_design
 from ..regression.impacts import Impacts, average_impacts
 from ..regression.inference import Hypothesis
@@ -21,7 +22,7 @@ from .balance import Panel
 from .diagnostics import hausman, leftover_warnings, lm_tests
 from .likelihood import fit_by_likelihood
 from .moments import fit_by_moments
-from .options import Dependence, Specification
+from .options import Dependence, Effects, Specification
 from .problem import PanelProblem
 from .result import PanelFit
 
@@ -90,6 +91,7 @@ def analyse_panel(
     """The fit, with its tests and impacts, and fits for neighbours up to `orders` steps away."""
     first = portion(progress, 0, 1 / orders)
     fit = fit_panel(problem, specification, portion(first, 0, 0.6))
+    fit = replace(fit, alerts=(*fit.alerts, *_island_alerts(problem, specification)))
     tests, warnings = [], [*fit.warnings, *leftover_warnings(fit)]
     # A model that can be fitted with one kind of effects may be impossible with the other.
     try:
@@ -117,6 +119,20 @@ def analyse_panel(
             warnings.append(f"The comparison stops before order {order}. {error}")
             break
     return PanelAnalysis(fit, {test.key: test for test in tests}, impacts, fits, warnings)
+
+
+def _island_alerts(problem: PanelProblem, specification: Specification) -> tuple[str, ...]:
+    """Fixed effects absorb an island's odd lag. Under random effects it shows in the unit means."""
+    weights, design = problem.weights, problem.design
+    if (
+        not (weights.island_count and specification.model.has_lag)
+        or specification.effects is Effects.FIXED
+    ):
+        return ()
+    means = design.matrix.reshape(problem.n, problem.t, design.k).mean(axis=1)
+    columns = np.column_stack([means, problem.lagged_y.mean(axis=1)])
+    is_lag = np.arange(design.k + 1) == design.k
+    return island_alerts(problem.y.mean(axis=1), columns, is_lag, weights.is_island)
 
 
 def _at_order(fit: PanelFit, sample: Sample, order: int, progress: Progress) -> PanelFit:

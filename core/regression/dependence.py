@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..arrays import FloatArray, blocks
+from ..arrays import FloatArray, blocks, upper_triangle
 from ..weights.matrix import Weights
 from .design import Design
 from .inference import Hypothesis, chi_squared, z_test
@@ -55,7 +55,7 @@ def lagrange_tests(
     variance = float(residuals @ residuals) / len(y)
     error_score = float(residuals @ weights.lag(residuals)) / variance
     lagged_fit = weights.lag(y - residuals)
-    unexplained = lagged_fit - basis @ (basis.T @ lagged_fit)
+    unexplained: FloatArray = lagged_fit - basis @ (basis.T @ lagged_fit)
     trace = weights.s1
     # The two alternatives differ only through the part of WXβ that X does not explain.
     signal = float(unexplained @ unexplained) / variance
@@ -82,7 +82,7 @@ def kelejian_robinson(residuals: FloatArray, design: Design, weights: Weights) -
     triangle = np.zeros((k + 1, k + 1))
     for block in blocks(pairs.nnz, max(_PRODUCTS_AT_ONCE // k, 4 * k)):
         products = columns.take(pairs.row[block], axis=1) * columns.take(pairs.col[block], axis=1)
-        triangle = np.linalg.qr(np.hstack([triangle.T, products]).T, mode="r")
+        triangle = upper_triangle(np.hstack([triangle.T, products]).T)
     # A category with no pair of neighbours inside it gives an empty column.
     lengths = np.linalg.norm(triangle[:, :k], axis=0)
     axes, sizes, _ = np.linalg.svd(triangle[:, :k][:, lengths > 0] / lengths[lengths > 0])

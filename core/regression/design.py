@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -42,6 +43,10 @@ class Design:
     terms: tuple[Term, ...]
     references: tuple[tuple[str, str], ...] = ()
     """Each categorical predictor, with the level that its others are compared with."""
+    shared_fields: tuple[str, ...] = ()
+    """Fields that enter several predictors, so that no one coefficient is their effect."""
+    entangled: frozenset[str] = frozenset()
+    """Those predictors."""
 
     @property
     def k(self) -> int:
@@ -135,7 +140,12 @@ def build_design(predictors: Sequence[Variable], n: int) -> Design:
         references.append((name, levels[0]))
         columns += [variable.values == code for code in range(1, len(levels))]
         terms += [Term(f"{name}={level}", source) for level in levels[1:]]
-    return Design(np.array(columns, dtype=float).T, with_unique_names(terms), tuple(references))
+    fields = {term_name(each.name): each.computed_from or (each.name,) for each in predictors}
+    uses = Counter(field for used in fields.values() for field in used)
+    shared = tuple(field for field, count in uses.items() if count > 1)
+    entangled = frozenset(name for name, used in fields.items() if set(used) & set(shared))
+    matrix = np.array(columns, dtype=float).T
+    return Design(matrix, with_unique_names(terms), tuple(references), shared, entangled)
 
 
 def term_name(predictor: str) -> str:

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..autocorrelation.global_result import has_many_islands
 from ..options import DEFAULT_ALPHA
 from ..phrases import number
 from ..progress import Progress, silent
+from .cautions import problem_island_alerts
 from .decision import Decision, decide
 from .dependence import ResidualMoran, kelejian_robinson, lagrange_tests, residual_moran
-from .inference import Hypothesis
-from .ols import fit_ols
+from .inference import Hypothesis, chi_squared
+from .models import fit_model
+from .options import Model
 from .problem import Problem
 from .residual_tests import heteroskedasticity_tests, jarque_bera
 from .result import Fit
 
 _HIGH_CONDITION_NUMBER = 30
+_MANY_ISLANDS = (
+    "With this many islands, the z-score of the residuals' Moran's I is too small. Rely on the LM "
+    "tests, or leave the islands out."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +35,8 @@ class Diagnostics:
     residual_tests: tuple[Hypothesis, ...]
     spatial_tests: tuple[Hypothesis, ...]
     decision: Decision
+    warnings: tuple[str, ...]
+    alerts: tuple[str, ...]
 
     @property
     def tests(self) -> Mapping[str, Hypothesis]:
@@ -51,7 +61,7 @@ def diagnose(
     progress: Progress = silent,
 ) -> Diagnostics:
     """With variances by regime, the tests apply to the model rescaled to one variance."""
-    fit = fit_ols(problem, robust=robust)
+    fit = fit_model(problem, Model.OLS, robust=robust)
     progress(0.25)
     tested, residuals = problem, fit.residuals
     if problem.groupwise_variance:
@@ -63,12 +73,20 @@ def diagnose(
     )
     progress(0.5)
     moran = residual_moran(residuals, basis, weights)
-    spatial_tests = (
-        moran.test,
-        *lagrange_tests(tested.y, residuals, basis, weights),
-        kelejian_robinson(residuals, tested.design, weights),
-    )
+    lagrange = lagrange_tests(tested.y, residuals, basis, weights)
+    if moran.variance == 0:
+        # The statistics are then fixed by the design, whatever the data.
+        lagrange = [chi_squared(test.key, test.name, math.nan, *test.df) for test in lagrange]
+    spatial_tests = (moran.test, *lagrange, kelejian_robinson(residuals, tested.design, weights))
     progress(1.0)
     decision = decide({test.key: test for test in (*residual_tests, *spatial_tests)}, alpha)
-    condition = problem.design.condition_number
-    return Diagnostics(fit, condition, moran, residual_tests, spatial_tests, decision)
+    return Diagnostics(
+        fit,
+        problem.design.condition_number,
+        moran,
+        residual_tests,
+        spatial_tests,
+        decision,
+        (_MANY_ISLANDS,) * has_many_islands(weights),
+        problem_island_alerts(problem, with_lag=True),
+    )

@@ -50,6 +50,10 @@ def polynomial_terms(
     east: FloatArray, north: FloatArray, expansion: Expansion
 ) -> dict[str, FloatArray]:
     """In standardised coordinates, so each is zero at the mean location."""
+    if min(np.ptp(east), np.ptp(north)) <= 1e-9 * max(np.ptp(east), np.ptp(north)):
+        raise SpilloverError(
+            "The features lie in one row or column. Turn the spatial expansion off."
+        )
     x, y = ((axis - axis.mean()) / axis.std() for axis in (east, north))
     linear = {"east": x, "north": y}
     if expansion is Expansion.LINEAR:

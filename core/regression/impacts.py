@@ -53,7 +53,7 @@ def average_impacts(
     slopes = [term for term in terms if term.variable != INTERCEPT and not term.lag_of]
     # A coefficient that drifts has its impacts at the mean location, where its parts are zero.
     own = [term for term in slopes if term.part_of is None or term.regime is not None]
-    rho = coefficients[RHO] if RHO in coefficients else None
+    rho = coefficients.get(RHO)
     if not own or (not lag_of if rho is None else not spatial.contains(rho)):
         return None
     regimes = list(dict.fromkeys(term.regime for term in own))

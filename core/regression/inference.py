@@ -63,6 +63,9 @@ class Coefficients:
     def __getitem__(self, term: str) -> float:
         return float(self.estimates[self.terms.index(term)])
 
+    def get(self, term: str) -> float | None:
+        return self[term] if term in self.terms else None
+
     def std_error(self, term: str) -> float:
         return float(self.std_errors[self.terms.index(term)])
 
@@ -93,8 +96,10 @@ class Coefficients:
 
     def covariance_of(self, gradients: FloatArray) -> FloatArray:
         """Of functions of the estimates with these gradients, one to a row (the delta method)."""
-        used = gradients.any(axis=0)
-        return gradients[:, used] @ self.covariance[np.ix_(used, used)] @ gradients[:, used].T
+        covariance = gradients @ np.nan_to_num(self.covariance) @ gradients.T
+        unknown = gradients[:, np.isnan(np.diag(self.covariance))].any(axis=1)
+        covariance[unknown] = covariance[:, unknown] = np.nan
+        return covariance
 
     def wald(self, key: str, name: str, contrasts: FloatArray) -> Hypothesis:
         """Test that every row of `contrasts` times the estimates is zero."""

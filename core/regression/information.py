@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from ..arrays import FloatArray
-from ..filtering.probes import trace_products
-from ..filtering.traces import traces
-from ..progress import Progress
+from ..filtering.probes import Operator, trace_products
+from ..filtering.traces import Traces, has_exact_traces, shared_trace, traces
+from ..progress import Progress, portion
 from .problem import Problem
 
 
@@ -29,28 +29,32 @@ def information_matrix(
     k = problem.design.k
     means = np.column_stack([problem.design.basis, problem.weights.lag(predicted)])
     means = problem.error_filter.apply(lambda_, means) / scale[:, None]
-    is_simple = problem.error_weights is None and not problem.groupwise_variance
-    if is_simple and (rho == 0 or lambda_ == 0):
-        covariance_part = _from_traces(problem, rho, lambda_, progress)
-    else:
-        covariance_part = _from_operators(problem, rho, lambda_, scale, progress)
+    covariance_part = covariance_information(problem, rho, lambda_, scale, progress)
     information = np.zeros((k + len(covariance_part),) * 2)
     information[: k + 1, : k + 1] = means.T @ means
     information[k:, k:] += covariance_part
     return information
 
 
-def _from_traces(problem: Problem, rho: float, lambda_: float, progress: Progress) -> FloatArray:
-    found = traces(problem.lag_filter, rho or lambda_, progress)
-    part = np.array(
+def covariance_information(
+    problem: Problem, rho: float, lambda_: float, scale: FloatArray, progress: Progress
+) -> FloatArray:
+    """What the covariance of y tells about ρ, λ and the log of each σ."""
+    spatial, both = problem.lag_filter, bool(rho and lambda_)
+    is_simple = problem.error_weights is None and not problem.groupwise_variance
+    if not is_simple or (both and not has_exact_traces(spatial)):
+        return _from_operators(problem, rho, lambda_, scale, progress)
+    at_zero = Traces(0.0, problem.weights.s1, problem.weights.s1)
+    lag = traces(spatial, rho, portion(progress, 0, 0.4 if both else 1)) if rho else at_zero
+    error = traces(spatial, lambda_, portion(progress, 0.4 * both, 1)) if lambda_ else at_zero
+    shared = shared_trace(spatial, rho, lambda_) if both else (lag if rho else error).wb
+    return np.array(
         [
-            [found.bb, found.wb, 2 * found.b],
-            [found.wb, problem.weights.s1, 0.0],
-            [2 * found.b, 0.0, 2.0 * problem.n],
+            [lag.bb, shared, 2 * lag.b],
+            [shared, error.bb, 2 * error.b],
+            [2 * lag.b, 2 * error.b, 2.0 * problem.n],
         ]
     )
-    order = [0, 1, 2] if rho else [1, 0, 2]
-    return part[np.ix_(order, order)]
 
 
 def _from_operators(
@@ -78,5 +82,5 @@ def _from_operators(
 
     groups = problem.variance_groups[:, None]
     of_scales = [partial(np.multiply, 2.0 * (groups == code)) for code in range(groups.max() + 1)]
-    operators = [of_rho, of_lambda, *of_scales]
+    operators: list[Operator] = [of_rho, of_lambda, *of_scales]
     return trace_products(operators, problem.n, progress, may_be_exact=lag.may_be_exact) / 2

@@ -20,7 +20,7 @@ from .residual_tests import heteroskedasticity_tests, jarque_bera
 from .result import Fit, Method, reduced_form, term_coefficients
 
 _MOST_REWEIGHTINGS = 200
-_NO_STANDARD_ERRORS = (
+NO_STANDARD_ERRORS = (
     "The data cannot tell the model's parameters apart, so there are no standard errors. "
     "Fit a simpler model."
 )
@@ -40,7 +40,7 @@ def fit_by_likelihood(problem: Problem, model: Model, progress: Progress = silen
     best = _maximum(problem, model, portion(progress, 0, 0.7))
     rho, lambda_, k = best.rho, best.lambda_, problem.design.k
     variances = problem.group_variances(best.residuals)
-    scale = np.sqrt(variances)[problem.variance_groups]
+    scale = problem.deviations(variances)
     predicted = reduced_form(problem, problem.design.basis @ best.slopes, rho)
     information = information_matrix(
         problem, predicted, rho, lambda_, scale, portion(progress, 0.7, 1.0)
@@ -54,7 +54,7 @@ def fit_by_likelihood(problem: Problem, model: Model, progress: Progress = silen
         *(problem.lag_filter.edge_alerts(RHO, rho) if model.has_lag else ()),
         *(problem.error_filter.edge_alerts(LAMBDA, lambda_) if model.has_error else ()),
         *([] if best.converged else [NOT_CONVERGED]),
-        *([_NO_STANDARD_ERRORS] if np.isnan(covariance).any() else []),
+        *([NO_STANDARD_ERRORS] if np.isnan(covariance).any() else []),
     )
     coefficients = term_coefficients(problem, model, estimates, covariance)
     spatial = coefficients.terms[k:]
@@ -98,7 +98,7 @@ def _maximum(problem: Problem, model: Model, progress: Progress) -> _Maximum:
         residuals = problem.error_filter.apply(lambda_, errors)
         previous, scale = (
             scale,
-            np.sqrt(problem.group_variances(residuals))[problem.variance_groups],
+            problem.deviations(problem.group_variances(residuals)),
         )
         if np.ptp(np.log(scale / previous)) < 1e-9:
             break

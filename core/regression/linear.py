@@ -67,7 +67,7 @@ def feasible_fit(
     leverage = 0.0 if over_n else row_dots(fit.influence, regressors)
     variances = problem.group_variances(fit.residuals, leverage)
     if problem.groupwise_variance:
-        fit = least_squares(y, regressors, instruments, np.sqrt(variances)[problem.variance_groups])
+        fit = least_squares(y, regressors, instruments, problem.deviations(variances))
     return fit, variances
 
 

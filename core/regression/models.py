@@ -10,6 +10,7 @@ from ..phrases import quoted
 from ..progress import Progress, silent
 from ..sample import Sample
 from ..weights.matrix import Weights
+from .cautions import with_cautions
 from .design import build_design, with_lags
 from .likelihood import fit_by_likelihood
 from .moments import fit_by_moments
@@ -57,8 +58,24 @@ def fit_model(
     instruments: Instruments = Instruments.SECOND_ORDER,
     progress: Progress = silent,
 ) -> Fit:
+    return with_cautions(_estimate(problem, model, estimator, robust, instruments, progress))
+
+
+def _estimate(
+    problem: Problem,
+    model: Model,
+    estimator: Estimator,
+    robust: bool,
+    instruments: Instruments,
+    progress: Progress,
+) -> Fit:
     if model is Model.OLS:
         return fit_ols(problem, robust=robust)
+    if problem.error_weights is not None and not model.has_error:
+        raise SpilloverError(
+            "The lag model has no spatial errors to give weights to. Choose the combined model, "
+            "or no second weights file."
+        )
     if model is Model.COMBINED and problem.design.k == 1 and problem.error_weights is None:
         raise SpilloverError(
             "Without predictors, the combined model cannot tell rho from lambda. Add a predictor, "

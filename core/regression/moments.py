@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import FloatArray
+from ..errors import SpilloverError
 from ..progress import Progress, silent
 from .design import LAMBDA, RHO
 from .linear import LinearFit, feasible_fit, least_squares
@@ -118,7 +119,12 @@ def _robust_steps(
     progress(0.7)
     of_slopes, shared, precision = uncertainty(lambda_)
     jacobian = -polynomials @ (0.0, 1.0, 2 * lambda_)
-    of_lambda = 1 / (jacobian @ precision @ jacobian)
+    information = jacobian @ precision @ jacobian
+    if not information > 0:
+        raise SpilloverError(
+            "The weights have too few links to estimate lambda. Use other weights."
+        )
+    of_lambda = 1 / information
     covariance = linalg.block_diag(of_slopes, of_lambda)
     covariance[-1, :-1] = covariance[:-1, -1] = shared @ precision @ jacobian * of_lambda
     return slopes, lambda_, covariance

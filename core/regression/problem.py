@@ -79,6 +79,10 @@ class Problem:
             )
         return variances
 
+    def deviations(self, variances: FloatArray) -> FloatArray:
+        """Each feature's standard deviation, given each variance group's variance."""
+        return np.sqrt(variances)[self.variance_groups]
+
     def homoskedastic(self, scale: FloatArray) -> Problem:
         """The same model with each row divided by its error's standard deviation."""
         weights = self.weights

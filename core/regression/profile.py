@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, upper_triangle
 from ..filtering.log_determinant import LogDeterminant
 from ..filtering.search import Peak, highest, local_maxima
 from .options import Model
@@ -24,7 +24,7 @@ class Profile:
         width = columns.shape[1]
         if model.has_error:
             columns = np.hstack([columns, problem.error_filter.weights.lag(columns)])
-        triangle = np.linalg.qr(columns / scale[:, None], mode="r")
+        triangle = upper_triangle(columns / scale[:, None])
         self._plain = triangle[:, :width]
         self._lagged = triangle[:, width:] if model.has_error else np.zeros_like(triangle)
 
@@ -63,7 +63,7 @@ class Profile:
         return [best_at(lambda_)[0] for lambda_ in found]
 
     def _filtered(self, lambda_: float) -> FloatArray:
-        return np.linalg.qr(self._plain - lambda_ * self._lagged, mode="r")
+        return upper_triangle(self._plain - lambda_ * self._lagged)
 
     @staticmethod
     def _coefficients(triangle: FloatArray, rho: float) -> FloatArray:

@@ -63,7 +63,7 @@ def split_by_regime(
             name = f"{term.name} [{regimes.name}={level}]"
             columns.append(column * (regimes.values == code))
             terms.append(Term(name, term.variable, term.lag_of, term.name, code))
-    split = Design(np.array(columns).T, with_unique_names(terms), design.references)
+    split = replace(design, matrix=np.array(columns).T, terms=with_unique_names(terms))
     return replace(
         problem,
         design=split,

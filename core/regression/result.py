@@ -63,7 +63,7 @@ class Fit:
     @property
     def scale(self) -> FloatArray:
         """The standard deviation of each feature's innovation."""
-        return np.sqrt(self.variances)[self.problem.variance_groups]
+        return self.problem.deviations(self.variances)
 
     @property
     def standardised_residuals(self) -> FloatArray:

@@ -16,6 +16,10 @@ from .design import RHO
 from .inference import Coefficients
 from .result import Fit
 
+NO_CHANGE = (
+    "The scenario changes none of the features analysed. Check the amount, and the expression "
+    "that picks the features."
+)
 _APPROXIMATE = (
     "With this many features changed on a map this large, the split into own effect and "
     "spillover is approximate. The total effects are exact."
@@ -69,10 +73,7 @@ def scenario(
             )
     changed = np.any([np.zeros(problem.n), *changes.values()], axis=0)
     if not changed.any():
-        raise SpilloverError(
-            "The scenario changes none of the features analysed. Check the amount and the "
-            "expression that picks the features."
-        )
+        raise SpilloverError(NO_CHANGE)
     lags = {
         t.name: changes[t.lag_of] for t in problem.design.terms if t.lag_of in changes and t.lag_of
     }

@@ -10,7 +10,6 @@ from ..progress import Progress, portion, silent
 from .diagnostics import Diagnostics, diagnose
 from .impacts import Impacts, impacts
 from .models import fit_model
-from .ols import fit_ols
 from .options import Estimation, Estimator, Model
 from .problem import Problem
 from .result import Fit
@@ -30,6 +29,10 @@ class Selection:
     def chosen(self) -> Fit:
         return self.fits[self.diagnostics.decision.model]
 
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.diagnostics.alerts + self.chosen.alerts))
+
 
 def select_model(
     problem: Problem,
@@ -45,8 +48,8 @@ def select_model(
         estimator = Estimator(estimation.value)
         reason = f"The estimator was set by hand, against the diagnostics. {reason}"
     robust = estimator is Estimator.MOMENTS
-    fits = {Model.OLS: fit_ols(problem, robust=True) if robust else diagnostics.fit}
-    warnings: list[str] = []
+    fits = {Model.OLS: fit_model(problem, Model.OLS, robust=True) if robust else diagnostics.fit}
+    warnings = [*diagnostics.warnings, *fits[Model.OLS].warnings]
     for model, start in ((Model.LAG, 0.1), (Model.ERROR, 0.5)):
         step = portion(progress, start, start + 0.4)
         try:
@@ -56,7 +59,8 @@ def select_model(
                 raise
             warnings.append(f"The {model.value} model is not shown. {error}")
             continue
+        told = (*diagnostics.alerts, *warnings)
         notes = fit.warnings if model is decision.model else fit.alerts + fit.warnings
-        warnings += [f"In the {model.value} model: {note}" for note in notes]
+        warnings += [f"In the {model.value} model: {note}" for note in notes if note not in told]
     effects = impacts(fits[decision.model], portion(progress, 0.9, 1.0))
     return Selection(diagnostics, fits, effects, reason, tuple(warnings))

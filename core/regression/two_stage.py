@@ -25,7 +25,7 @@ def fit_two_stage(problem: Problem, instruments: Instruments, *, robust: bool) -
     rho = float(linear.estimates[-1])
     row_variances = linear.residuals**2 if robust else variances[problem.variance_groups]
     covariance = linear.covariance(row_variances)
-    scale = np.sqrt(problem.group_variances(linear.residuals))[problem.variance_groups]
+    scale = problem.deviations(problem.group_variances(linear.residuals))
     return Fit(
         problem,
         Model.LAG,

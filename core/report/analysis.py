@@ -53,5 +53,5 @@ def analysis_report(analysis: Analysis, shapes: Shapes | None) -> Report:
         [*sections, sample_section(sample)],
         methods,
         analysis.warnings,
-        () if models is None else models.chosen.alerts,
+        analysis.alerts,
     )

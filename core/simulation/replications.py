@@ -14,10 +14,9 @@ from ..arrays import FloatArray, blocks, row_dots
 from ..columns import Variable
 from ..errors import SpilloverError
 from ..filtering.spatial_filter import SpatialFilter
-from ..regression.decision import decide
+from ..regression.decision import choose_model
 from ..regression.dependence import lagrange_tests
 from ..regression.design import LAMBDA, RHO, build_design
-from ..regression.inference import chi_squared
 from ..regression.models import fit_model
 from ..regression.options import Estimator, Model
 from ..regression.problem import Problem
@@ -27,8 +26,6 @@ from .process import Process
 _VALUES_AT_ONCE = 100_000
 _X = "x"
 CHOICES = (Model.OLS, Model.LAG, Model.ERROR)
-_NOT_TESTED = [chi_squared(key, key, math.nan, 1) for key in ("jarque_bera", "koenker_bassett")]
-"""They bear on the choice of estimator, not of model."""
 
 
 class Batch(NamedTuple):
@@ -99,8 +96,8 @@ def ols_draws(batch: Batch, weights: Weights, sigma: float, alpha: float) -> Ols
     for row, length in enumerate(lengths):
         basis[1] = centred[row] / length
         tests = lagrange_tests(batch.y[row], residuals[row], basis.T, weights)
-        decision = decide({test.key: test for test in (*tests, *_NOT_TESTED)}, alpha)
-        choices.append(CHOICES.index(decision.model))
+        model = choose_model({test.key: test for test in tests}, alpha)[0]
+        choices.append(CHOICES.index(model))
     margins = special.stdtrit(n - 2, 1 - alpha / 2) * std_errors
     moments = batch.expected_slopes, batch.slope_variances
     return OlsDraws(slopes, std_errors, sigma / lengths, margins, np.array(choices), *moments)

@@ -155,3 +155,44 @@ def test_weights_for_another_layer_are_refused(queen_file):
 def test_polygons_that_do_not_touch_are_refused():
     layer = memory_layer(squares(1, 12)[::2], y=list(range(6)))
     assert "no links" in refusal("analyze", INPUT=layer, DEPENDENT="y")
+
+
+def test_the_field_that_a_dialog_starts_with_is_queried():
+    assert "layer's own id field" in run("olsdiagnostics", INPUT=COLUMBUS, DEPENDENT="fid").warnings
+
+
+@pytest.mark.parametrize(
+    ("encoding", "before", "after", "note"),
+    [
+        ("utf-8-sig", "", "", ""),
+        ("utf-16", "", "", ""),
+        ("cp1252", "", "", "Windows-1252"),
+        ("utf-8", "Crime in Columbus;;;;;\r\n\r\n", ";;;;;\r\n", "Skipped above them: 1 line"),
+        ("utf-8", "sep=;\r\n", "\r\n\r\n", "Skipped above them: 1 line"),
+    ],
+)
+def test_tables_as_spreadsheets_save_them(tmp_path, queen_file, encoding, before, after, note):
+    path = write_table(
+        tmp_path / "t.csv", lambda value: repr(value).replace(".", ","), delimiter=";"
+    )
+    path.write_bytes(
+        (before + path.read_bytes().decode().replace("INC", "Einkünfte") + after).encode(encoding)
+    )
+    results = run(
+        "lagmodel",
+        INPUT=path,
+        DEPENDENT="crime",
+        PREDICTORS=["Einkünfte", "HOVAL"],
+        WEIGHTS=queen_file,
+    )
+    assert_allclose(results["RHO"], RHO, 1e-6)
+    assert note in results.warnings
+    assert results.layer().featureCount() == 49
+    assert "is an input" in refusal("lagmodel", INPUT=path, DEPENDENT="CRIME", OUTPUT_CSV=path)
+
+
+def test_expressions_add_numbers_that_are_stored_as_text(tmp_path, queen_file):
+    table = write_table(tmp_path / "t.csv")
+    assert_allclose(
+        rho_of(table, ["INC"], EXPRESSIONS='"INC" + "HOVAL"', WEIGHTS=queen_file), RHO, 1e-6
+    )

@@ -1,5 +1,6 @@
 """Outputs are whole, styled and safe, or absent."""
 
+import gc
 import shutil
 import sqlite3
 from contextlib import closing
@@ -57,8 +58,6 @@ def test_features_without_a_result_are_still_drawn(tmp_path):
 
 @pytest.mark.parametrize("destination", ["TEMPORARY_OUTPUT", "a.gpkg", "a.shp"])
 def test_loaded_layers_are_styled_every_time(tmp_path, destination):
-    import gc
-
     for attempt in range(2):
         output = destination if destination.isupper() else str(tmp_path / f"{attempt}{destination}")
         parameters = {
@@ -81,8 +80,12 @@ def test_loaded_layers_are_styled_every_time(tmp_path, destination):
 
 
 def test_attributes_types_and_geometry_survive(tmp_path):
-    fields = "field=y:double&field=big:long&field=day:date&field=moment:datetime&field=ok:boolean&field=note:string"
-    layer = QgsVectorLayer(f"CompoundCurveZM?crs=EPSG:2154&{fields}", "typed", "memory")
+    fields = "&".join(
+        f"field={kind}_:{kind}" for kind in ("long", "date", "datetime", "boolean", "string")
+    )
+    layer = QgsVectorLayer(
+        f"CompoundCurveZM?crs=EPSG:2154&field=y:double&{fields}", "typed", "memory"
+    )
     curves = [
         f"COMPOUNDCURVE ZM (CIRCULARSTRING ZM ({i} 0 1 2, {i + 1} 1 3 4, {i + 2} 0 5 6))"
         for i in range(12)

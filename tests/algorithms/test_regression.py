@@ -3,15 +3,27 @@
 import csv
 
 import numpy as np
+import processing
 import pytest
 from numpy.testing import assert_allclose
 
-from spillover.tests.support.data import COLUMBUS, columbus, columbus_weights, expected, local_data
+from spillover.algorithms.common import compat
+from spillover.tests.support.data import (
+    COLUMBUS,
+    ROOT,
+    columbus,
+    columbus_weights,
+    expected,
+    local_data,
+)
+from spillover.tests.support.lattices import grid_weights
+from spillover.tests.support.problems import simulated
 from spillover.tests.support.running import (
     column,
     legend_labels,
     memory_layer,
     numbers,
+    open_layer,
     refusal,
     run,
     squares,
@@ -190,9 +202,6 @@ def test_bad_models_are_refused(options, message):
 
 
 def test_a_fit_outside_the_range_is_flagged_in_the_log_and_the_report(tmp_path):
-    from spillover.tests.support.lattices import grid_weights
-    from spillover.tests.support.problems import simulated
-
     problem = simulated(grid_weights(8, queen=True).standardized(), 1.3, deviation=0.01)
     layer = memory_layer(
         squares(8), y=problem.y, a=problem.design.matrix[:, 1], b=problem.design.matrix[:, 2]
@@ -289,3 +298,56 @@ def test_scenario_follows_expressions_of_the_changed_field(tmp_path):
 )
 def test_bad_scenarios_are_refused(options, message):
     assert message in refusal("scenario", **{**CRIME, "CHANGE_FIELD": "INC", **options})
+
+
+def test_a_field_in_several_predictors_is_not_given_one_effect():
+    conclusion = " ".join(run("lagmodel", **CRIME, EXPRESSIONS="inc^2").json["conclusion"])
+    assert "One unit more of “HOVAL”" in conclusion
+    assert "One unit more of “INC”" not in conclusion
+    assert "No one coefficient is the effect of “INC”" in conclusion
+
+
+def test_the_worked_example_of_regimes():
+    extract = {"INPUT": str(local_data("us_counties.gpkg")), "OUTPUT": "memory:"}
+    layer = processing.run(
+        "native:extractbyexpression", {**extract, "EXPRESSION": "region != 'Other'"}
+    )["OUTPUT"]
+    layer.addExpressionField("rep_2016 - rep_2012", compat.new_field("swing", float))
+    model = {
+        "INPUT": layer,
+        "DEPENDENT": "swing",
+        "REGIME_FIELD": "region",
+        "PREDICTORS": ["rep_2012", "no_college_pct", "foreign_pct", "rural_pct"],
+        "EXPRESSIONS": "rep_2012*foreign_pct; no_college_pct*foreign_pct",
+    }
+    ols = run("regimes", **model)
+    lag = run("regimes", **model, MODEL=1, ESTIMATOR=1, INSTRUMENTS=1, GROUPWISE_VARIANCE=True)
+    page = (ROOT / "docs" / "examples" / "regimes.md").read_text("utf-8")
+    assert ols["RECOMMENDED"] == "error"
+    assert all(
+        figure in page
+        for figure in (f"{ols['CHOW']:.1f}", f"{lag['CHOW']:.1f}", f"{lag['RHO']:.3f}")
+    )
+
+
+def test_islands_that_decide_the_result_are_flagged():
+    counties = local_data("us_counties.gpkg")
+    layer = open_layer(counties)
+    layer.addExpressionField("ln(income)", compat.new_field("y", float))
+    model = {
+        "INPUT": layer,
+        "DEPENDENT": "y",
+        "PREDICTORS": ["white_pct", "no_college_pct", "rural_pct"],
+    }
+    kept, left_out = run("lagmodel", **model), run("lagmodel", **model, ISLANDS=1)
+    assert (round(kept["RHO"], 2), round(left_out["RHO"], 2)) == (0.17, 0.62)
+    assert "The islands decide it" in kept.json["alerts"][0]
+    assert not left_out.json["alerts"]
+    assert not run("lagmodel", **{**model, "DEPENDENT": "rep_2016"}).json["alerts"]
+
+
+def test_odd_scenarios_are_explained():
+    change = {**CRIME, "CHANGE_FIELD": "INC"}
+    relative = {**change, "PREDICTORS": [], "EXPRESSIONS": "INC / mean(INC); -- a note"}
+    assert "keep their present value" in run("scenario", **relative).warnings
+    assert "gives text" in refusal("scenario", **change, WHERE="'false'")

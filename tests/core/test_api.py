@@ -36,7 +36,7 @@ def test_pandas_gaps_and_categories():
 
 
 def test_mistakes_are_explained():
-    with pytest.raises(core.SpilloverError, match="no column “crime”. It has"):
+    with pytest.raises(core.SpilloverError, match="no column “crime”"):
         core.analyze(FRAME, "crime", weights=WEIGHTS)
     with pytest.raises(core.SpilloverError, match="Use one of 'ols', 'lag', 'error', 'combined'"):
         core.regress(FRAME, "CRIME", ["INC"], weights=WEIGHTS, model="sar")

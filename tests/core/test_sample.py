@@ -24,7 +24,8 @@ def test_a_missing_feature_leaves_the_weights_before_they_are_standardised():
     assert_allclose(sample.weights.lag(sample.values(GAP)), [0, 4, 4, 5, 6.5, 6])
     assert_array_equal(sample.scatter(sample.values(GAP)), GAP.values)
     assert sample.warnings == (
-        "Left out: 1 feature with no value for “x” (id b). That left 1 more feature without neighbours.",
+        "Left out: 1 feature with no value for “x” (id b). "
+        "That left 1 more feature without neighbours.",
         "Kept with no neighbours and a spatial lag of zero: 1 island (id a).",
     )
 

@@ -53,6 +53,6 @@ def _influence_table(result: LocalResult, sample: Sample, rows: list[int]) -> Ta
         Column("statistic", "Local I"),
         Column("p_adjusted", "Adjusted p", Kind.P_VALUE),
     )
-    names = [ids[row] if ids else str(sample.rows[row] + 1) for row in rows]
+    names = map(sample.label, rows)
     cells = zip(names, result.classes[rows], result.statistic[rows], result.p_adjusted[rows])
     return Table("influential", "The most influential features", columns, list(cells))

@@ -63,8 +63,8 @@ def model_report(
         conclusion,
         [*sections, make.residual_section(fit, sample, shapes), sample_section(sample)],
         methods,
-        (*sample.warnings, *fit.warnings),
-        fit.alerts,
+        (*sample.warnings, *fit.warnings, *(diagnostics.warnings if diagnostics else ())),
+        list(dict.fromkeys(fit.alerts + (diagnostics.alerts if diagnostics else ()))),
     )
 
 

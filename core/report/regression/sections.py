@@ -100,7 +100,7 @@ def diagnostics_section(diagnostics: Diagnostics, estimator_reason: str = "") ->
         hypothesis_table(
             "spatial_tests", "Spatial dependence", diagnostics.spatial_tests, spatial_note
         ),
-        " ".join(decision.reasons),
+        " ".join([*decision.reasons, decision.caveat]),
         hypothesis_table(
             "residual_tests", "Other assumptions", diagnostics.residual_tests, variance_note
         ),

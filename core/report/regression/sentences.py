@@ -36,8 +36,8 @@ _SOURCES = {
 
 
 def recommendation(decision: Decision) -> str:
-    """The advice, with the last of its reasons if that qualifies it."""
-    return " ".join([_ADVICE[decision.model], *decision.reasons[2:]])
+    advice = _ADVICE[decision.model] if decision.reasons else ""
+    return f"{advice} {decision.caveat}".strip()
 
 
 def estimate_clause(coefficients: Coefficients, term: str) -> str:
@@ -94,7 +94,7 @@ def model_methods(fit: Fit, impacts: Impacts | None) -> list[str]:
         sentences.append(f"The spatial lag was instrumented by {INSTRUMENTS[fit.instruments]}.")
     if has_lagged_predictors(fit):
         sentences.append("The spatial lag of each predictor was included.")
-    if fit.problem.error_weights is not None:
+    if fit.model.has_error and fit.problem.error_weights is not None:
         sentences.append(
             f"The errors had their own weights ({fit.problem.error_weights.description})."
         )
@@ -112,7 +112,7 @@ def model_methods(fit: Fit, impacts: Impacts | None) -> list[str]:
 
 def _effects(fit: Fit, impacts: Impacts | None, alpha: float) -> list[str]:
     """The clearest effects. A model with a lag has them only through its impacts."""
-    if impacts is None and (fit.model.has_lag or has_lagged_predictors(fit)):
+    if fit.alerts or (impacts is None and (fit.model.has_lag or has_lagged_predictors(fit))):
         return []
     terms = {term.name: term for term in fit.problem.design.terms}
     found = fit.coefficients if impacts is None else impacts.total
@@ -124,12 +124,14 @@ def _effects(fit: Fit, impacts: Impacts | None, alpha: float) -> list[str]:
     # With regimes or drift, no one number sums a predictor up.
     if not rows or any(term.part_of for term in terms.values()):
         return []
-    p = found.p_values if impacts is None else np.minimum(found.p_values, impacts.direct.p_values)
+    kinds = [found] if impacts is None else [found, impacts.direct, impacts.indirect]
+    p = np.fmin.reduce([kind.p_values for kind in kinds])
     clear = sorted((row for row in rows if p[row] <= alpha), key=lambda row: p[row])
     if not clear:
         return [f"No predictor is significant at {alpha:g}."]
-    sentences = []
-    for row in sorted(clear[:_MOST_EFFECTS]):
+    sentences, design = [], fit.problem.design
+    alone = [row for row in clear if terms[found.terms[row]].variable not in design.entangled]
+    for row in sorted(alone[:_MOST_EFFECTS]):
         name = found.terms[row]
         cause = f"One unit more of {quoted(name)}" if name == terms[name].variable else quoted(name)
         own = found.estimates[row] if impacts is None else impacts.direct.estimates[row]
@@ -138,4 +140,9 @@ def _effects(fit: Fit, impacts: Impacts | None, alpha: float) -> list[str]:
             others = number(impacts.indirect.estimates[row], 3)
             text += f" in the feature itself, and of {others} in all others together"
         sentences.append(f"{text}.")
+    if design.shared_fields:
+        sentences.append(
+            f"No one coefficient is the effect of {listed(map(quoted, design.shared_fields))}, "
+            "since several predictors are made from it. “Scenario” maps such an effect."
+        )
     return [" ".join(sentences)]

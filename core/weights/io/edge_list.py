@@ -12,6 +12,7 @@ import numpy as np
 
 from ...phrases import counted, quoted
 from ...progress import Progress
+from ...text_files import LINES_TO_SAMPLE, detect_separator
 from ..matrix import Weights
 from .header import Header
 from .stored import Links, StoredWeights
@@ -25,7 +26,6 @@ _COLUMN_NAMES = (
 _FORMULA = re.compile(r"'*(?!-[0-9.]+$)[=+\-@]")
 """What a spreadsheet would run. A leading apostrophe keeps it text."""
 _NUMBER = re.compile(r"[-+]?[0-9.,]+([eE][-+]?[0-9]+)?")
-_LINES_TO_SAMPLE = 50
 _ADVICE = "For other tables, use “Weights from a table”."
 
 Row = tuple[int, list[str]]
@@ -33,7 +33,7 @@ Row = tuple[int, list[str]]
 
 def read(source: Source) -> StoredWeights:
     rows, links = _rows(source), Links(source)
-    opening = list(islice(rows, _LINES_TO_SAMPLE))
+    opening = list(islice(rows, LINES_TO_SAMPLE))
     start, columns, header = _find_columns(source, opening)
     names = opening[start - 1][1] if start else None
     width = len(names or opening[0][1])
@@ -64,8 +64,10 @@ def read(source: Source) -> StoredWeights:
 def _rows(source: Source) -> Iterator[Row]:
     """The line number and trimmed cells of each row, less empty rows and empty cells at the end."""
     lines = source.lines()
-    opening = list(islice(lines, _LINES_TO_SAMPLE))
-    reader = csv.reader(chain(opening, lines), delimiter=_separator(opening), skipinitialspace=True)
+    opening = list(islice(lines, LINES_TO_SAMPLE))
+    reader = csv.reader(
+        chain(opening, lines), delimiter=detect_separator(opening), skipinitialspace=True
+    )
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
@@ -75,14 +77,6 @@ def _rows(source: Source) -> Iterator[Row]:
                 yield reader.line_num, cells
     except csv.Error:
         raise source.error("this is not a line of a CSV file.", reader.line_num) from None
-
-
-def _separator(lines: list[str]) -> str:
-    """The mark that most lines have outside quotes. A comma may be a decimal, so it comes last."""
-    bare = [re.sub(r'"[^"]*"', "", line).strip() for line in lines]
-    found = {mark: sum(mark in line for line in bare) for mark in ";\t,|"}
-    best = max(found, key=found.__getitem__)
-    return best if found[best] else " "
 
 
 def _find_columns(source: Source, rows: list[Row]) -> tuple[int, list[int], Header]:

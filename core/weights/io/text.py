@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import math
 import re
@@ -14,17 +13,11 @@ from ...arrays import blocks
 from ...errors import SpilloverError
 from ...phrases import examples, quoted
 from ...progress import Progress
+from ...text_files import GUESS_NOTE, GUESSED_ENCODING, detect_encoding
 from ..matrix import Weights
 
 MAX_FEATURES = 20_000_000
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _LINES_BETWEEN_REPORTS = 50_000
 
@@ -108,20 +101,10 @@ class Source:
         )
 
     def _encoding(self) -> str:
-        for mark, encoding in _MARKS:
-            if self.content.startswith(mark):
-                return encoding
-        if self.content[:2].count(0) == 1:
-            return "utf-16-be" if self.content[0] == 0 else "utf-16-le"
-        try:
-            self.content.decode()
-        except UnicodeDecodeError:
-            self.warn(
-                "is not in UTF-8, and was read as Western European (Windows-1252). "
-                "If ids with accents do not match, save it as UTF-8."
-            )
-            return "cp1252"
-        return "utf-8"
+        encoding = detect_encoding(self.content)
+        if encoding == GUESSED_ENCODING:
+            self.warn(f"{GUESS_NOTE} If ids with accents do not match, save it as UTF-8.")
+        return encoding
 
 
 def labels_with_spaces(labels: Sequence[str]) -> list[str]:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from spillover.core.autocorrelation import workers
+from spillover.core import workers
 from spillover.core.autocorrelation.draws import DrawTable
 from spillover.core.autocorrelation.getis_ord import local_getis_ord
 from spillover.core.autocorrelation.global_tests import geary_test, getis_ord_test, moran_test

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from spillover.core.autocorrelation import workers
+from spillover.core import workers
 from spillover.core.geometry.space import embed
 from spillover.core.gwr.fit import fit_gwr
 from spillover.tests.support.data import expected

@@ -153,7 +153,7 @@ def test_likelihood_matches_spatialreg(data, name):
     )
     if "lm_remaining" in peer:
         assert_allclose(fit.test("lm_remaining").statistic, peer["lm_remaining"], 1e-5)
-    assert not fit.alerts
+    assert bool(fit.alerts) == ((data, name) == ("columbus_islands", "lag"))
 
 
 @pytest.mark.parametrize("data", ["columbus", "points"])

@@ -60,6 +60,8 @@ def test_columbus(model):
 def test_across_the_range(name, share, model):
     spectrum = SpatialFilter(WEIGHTS[name]).spectrum
     value = share * (spectrum.upper if share > 0 else -spectrum.lower)
+    if name == "downstream":  # Any value is valid, but beyond one the process explodes.
+        value = share
     if name == "uneven":  # Below the complex eigenvalues' real parts, the large range is narrower.
         value = max(value, 0.9 * SpatialFilter(WEIGHTS[name], exact=False).spectrum.lower)
     problem = problems.simulated(WEIGHTS[name], value * model.has_lag, value * model.has_error)

@@ -202,7 +202,7 @@ def test_decision_rule(statistics, model, words):
     tests = {key: chi_squared(key, key, value, 1) for key, value in zip(keys, (*statistics, 0, 0))}
     decision = decide(tests, 0.05)
     assert (decision.model, decision.estimator) == (model, Estimator.LIKELIHOOD)
-    assert words in " ".join(decision.reasons)
+    assert words in " ".join([*decision.reasons, decision.caveat])
     for key in keys[-2:]:
         assert (
             decide({**tests, key: chi_squared(key, key, 9, 1)}, 0.05).estimator is Estimator.MOMENTS
@@ -212,7 +212,7 @@ def test_decision_rule(statistics, model, words):
 def test_without_predictors_the_robust_tests_are_undefined_and_that_is_said():
     diagnostics = diagnose(crime_on())
     assert np.isnan(diagnostics.tests["rlm_lag"].statistic)
-    assert "cannot be computed" in diagnostics.decision.reasons[-1]
+    assert "cannot be computed" in diagnostics.decision.caveat
 
 
 def test_selection_follows_the_diagnostics_unless_told_otherwise():

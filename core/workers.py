@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Callable, TypeVar
 
-from ..progress import Progress
+from .progress import Progress
 
 Result = TypeVar("Result")
 _MOST_THREADS = 8

@@ -1,4 +1,4 @@
-"""Imports this checkout as `spillover` for the autocorrelation studies, and prints their tables."""
+"""Imports this checkout as `spillover` for the studies, and prints their tables."""
 
 import importlib.util
 import sys

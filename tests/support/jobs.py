@@ -1,0 +1,52 @@
+"""One small, valid run of each algorithm."""
+
+from .data import COLUMBUS, ROOT
+
+_LAYER = {"INPUT": str(COLUMBUS)}
+_CRIME = {**_LAYER, "FIELD": "CRIME"}
+_MODEL = {**_LAYER, "DEPENDENT": "CRIME", "PREDICTORS": ["INC", "HOVAL"]}
+JOBS = {
+    "analyze": _MODEL,
+    "contiguityweights": _LAYER,
+    "distanceweights": _LAYER,
+    "tableweights": {**_LAYER, "GROUP_FIELD": "EW"},
+    "inspectweights": _LAYER,
+    "spatiallag": {**_LAYER, "FIELDS": ["CRIME", "INC"]},
+    "globalautocorrelation": _CRIME,
+    "joincounts": {**_LAYER, "FIELD": "CP"},
+    "localmoran": _CRIME,
+    "localgeary": _CRIME,
+    "getisord": _CRIME,
+    "multivariatelisa": {**_LAYER, "FIELDS": ["CRIME", "INC"]},
+    "sensitivity": _CRIME,
+    "olsdiagnostics": _MODEL,
+    "lagmodel": _MODEL,
+    "errormodel": _MODEL,
+    "combinedmodel": _MODEL,
+    "regimes": {**_MODEL, "REGIME_FIELD": "EW"},
+    "gwr": _MODEL,
+    "scenario": {**_MODEL, "CHANGE_FIELD": "INC", "WHERE": '"POLYID" = 25'},
+    "panelmodel": {
+        "INPUT": str(ROOT / "examples" / "us_states.gpkg"),
+        "TABLE": str(ROOT / "examples" / "produc.csv"),
+        "UNIT_FIELD": "state",
+        "TIME_FIELD": "year",
+        "DEPENDENT": "log_gsp",
+        "PREDICTORS": ["log_pcap", "log_emp"],
+    },
+    "simulate": _LAYER,
+    "montecarlo": {"REPLICATIONS": 20},
+}
+SUFFIXES = {
+    "OUTPUT_HTML": "html",
+    "OUTPUT_JSON": "json",
+    "OUTPUT_WEIGHTS": "gal",
+    "OUTPUT_CSV": "csv",
+    "OUTPUT_LATEX": "tex",
+}
+
+
+def every_output(algorithm, folder):
+    """A file in `folder` for each of the algorithm's destinations."""
+    names = [definition.name() for definition in algorithm.destinationParameterDefinitions()]
+    return {name: str(folder / f"{name.lower()}.{SUFFIXES.get(name, 'gpkg')}") for name in names}
