@@ -91,7 +91,7 @@ def analyse_panel(
     """The fit, with its tests and impacts, and fits for neighbours up to `orders` steps away."""
     first = portion(progress, 0, 1 / orders)
     fit = fit_panel(problem, specification, portion(first, 0, 0.6))
-    fit = replace(fit, alerts=(*fit.alerts, *_island_alerts(problem, specification)))
+    fit = replace(fit, failures=(*fit.failures, *_island_alerts(problem, specification)))
     tests, warnings = [], [*fit.warnings, *leftover_warnings(fit)]
     # A model that can be fitted with one kind of effects may be impossible with the other.
     try:
