@@ -2,6 +2,7 @@
 
 import importlib.util
 import sys
+from itertools import chain
 from pathlib import Path
 
 _ROOT = Path(__file__).resolve().parent.parent
@@ -14,5 +15,5 @@ _spec.loader.exec_module(sys.modules["spillover"])
 
 def print_table(title, headings, rows):
     print(f"\n{title}\n")
-    for cells in (headings, ["---"] * len(headings), *rows):
+    for cells in chain([headings, ["---"] * len(headings)], rows):
         print(f"| {' | '.join(cells)} |", flush=True)

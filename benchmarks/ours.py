@@ -1,0 +1,65 @@
+"""Spillover's side of one job, on QGIS's own numpy and scipy. Arguments: the job and the layer."""
+
+import sys
+from dataclasses import replace
+
+import checkout  # noqa: F401
+import numpy as np
+from clock import COVARIATES, PREDICTORS, report
+
+from spillover import core
+from spillover.core.geometry.space import centroids
+from spillover.core.gwr.fit import fit_gwr
+from spillover.core.regression.diagnostics import diagnose
+from spillover.core.regression.models import fit_model
+from spillover.core.regression.options import Model
+from spillover.tests.support.data import read_geopackage
+from spillover.tests.support.problems import problem_of
+
+job, path = sys.argv[1:]
+layer = read_geopackage(path)
+names = ["y", *PREDICTORS] if "y" in layer.columns else ["rep_2016", *COVARIATES]
+table = np.column_stack([layer[name] for name in names])
+rows = np.flatnonzero(~np.isnan(table).any(axis=1))
+table, y = table[rows], table[rows, 0]
+weights = core.contiguity_weights(layer.shapes).subset(rows).standardized()
+points = centroids(layer.shapes)[rows]
+
+
+def problem():
+    """With new weights each time, so that nothing is cached from an earlier run."""
+    return problem_of(y, dict(zip(names[1:], table.T[1:])), replace(weights))
+
+
+def local(result):
+    """The correction is timed too, though only the smaller tails are compared."""
+    return (result.p_adjusted, result.smaller_tail)[1]
+
+
+def likelihood(model):
+    found = fit_model(problem(), model).coefficients
+    return np.append(found.estimates, found.std_errors[-1])
+
+
+def diagnostics():
+    tests = diagnose(problem()).tests
+    keys = ("residual_moran", "lm_lag", "lm_error", "rlm_lag", "rlm_error", "lm_joint")
+    return [tests[key].statistic for key in keys]
+
+
+report(
+    {
+        "queen": lambda: core.contiguity_weights(replace(layer.shapes)).neighbour_counts,
+        "local_moran": lambda: local(core.local_moran(y, weights, permutations=9_999)),
+        "local_geary": lambda: local(core.local_geary(y, weights, permutations=9_999)),
+        "multivariate_geary": lambda: local(
+            core.multivariate_lisa(table, weights, "geary_l2", permutations=999)
+        ),
+        "global_moran": lambda: core.moran_test(y, weights, permutations=999).statistic,
+        "ols": diagnostics,
+        "ml_lag": lambda: likelihood(Model.LAG),
+        "ml_error": lambda: likelihood(Model.ERROR),
+        "ml_counties": lambda: likelihood(Model.LAG),
+        "gwr": lambda: fit_gwr(y, problem().design, points).aicc,
+    }[job]
+)

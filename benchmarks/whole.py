@@ -1,0 +1,24 @@
+"""Whole runs on 100,000 polygons, imports included, against a bare loop that copies the layer."""
+
+import sys
+from pathlib import Path
+
+from checkout import print_table
+from clock import ask
+from maps import geopackage
+
+
+def in_qgis(job, layer):
+    return ask(sys.executable, Path(__file__).with_name("in_qgis.py"), job, geopackage(layer))
+
+
+if __name__ == "__main__":
+    targets = {"copy": "", "localmoran": "2.5×, 1.5×", "analyze": "6×, 3×"}
+    rounds = [{job: in_qgis(job, 100_000) for job in targets} for _ in range(3)]
+    best = {job: min(each[job]["seconds"] for each in rounds) for job in targets}
+    rows = [
+        [job, f"{best[job]:.2f}", f"{best[job] / best['copy']:.2f}×", targets[job]]
+        for job in targets
+    ]
+    print_table("Whole runs", ["Run", "Seconds", "Ratio", "Most, aim"], rows)
+    print(f"\nLoading the plugin: {min(each['copy']['load'] for each in rounds):.3f} s")
