@@ -14,6 +14,8 @@ IntArray = NDArray[Any]
 BoolArray = NDArray[Any]
 TextArray = NDArray[Any]
 
+_TALL = 5_000
+
 
 def expand_ranges(starts: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
     """Every index in the ranges [start, start + count), as (range number, index)."""
@@ -50,6 +52,14 @@ def row_norms(vectors: FloatArray) -> FloatArray:
 
 def upper_triangle(columns: FloatArray) -> FloatArray:
     """R of the QR decomposition: a few rows with the same sums of squares and products."""
+    if len(columns) >= _TALL:
+        # Sums of products are far quicker, and lose under three digits if columns are distinct.
+        products = columns.T @ columns
+        lengths = np.sqrt(np.diag(products))
+        if (lengths > 1e-100).all() and np.isfinite(products).all():
+            sizes = np.linalg.eigvalsh(products / np.outer(lengths, lengths))
+            if sizes[0] > 1e-3 * sizes[-1]:
+                return np.linalg.cholesky(products).T
     return np.asarray(np.linalg.qr(columns, mode="r"))
 
 

@@ -11,7 +11,10 @@ from typing import Callable, TypeVar
 from .progress import Progress
 
 Result = TypeVar("Result")
+Other = TypeVar("Other")
 _MOST_THREADS = 8
+FEWEST_THREADED_LINKS = 50_000
+"""Threads only get in each other's way on small arrays."""
 
 
 def thread_count() -> int:
@@ -37,3 +40,14 @@ def run_jobs(
         finally:
             for waiting in queue:
                 waiting.cancel()
+
+
+def both(
+    first: Callable[[], Result], second: Callable[[], Other], links: int
+) -> tuple[Result, Other]:
+    """Two results, computed side by side if weights with so many links make that worthwhile."""
+    if links <= FEWEST_THREADED_LINKS:
+        return first(), second()
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(second)
+        return first(), other.result()

@@ -19,13 +19,12 @@ from scipy import sparse
 from ..arrays import FloatArray, IntArray, blocks, starts_of_runs
 from ..progress import Progress, portion, silent
 from ..weights.matrix import Weights
-from ..workers import run_jobs
+from ..workers import FEWEST_THREADED_LINKS, run_jobs
 from .draws import canonical_order
 
 _RELABELLINGS = 20
 _JOB_TERMS = 1 << 25
 _JOB_SHUFFLES = 1000
-_FEWEST_THREADED_LINKS = 50_000
 _MOST_REFINEMENTS = 32
 
 Evaluate = Callable[[FloatArray], Sequence[float]]
@@ -71,8 +70,7 @@ def shuffled_statistics(
 
     terms = weights.links * values[0].size
     batches = blocks(permutations, min(_JOB_TERMS // terms, _JOB_SHUFFLES))
-    # Threads only get in each other's way on small arrays.
-    threads = None if weights.links > _FEWEST_THREADED_LINKS else 1
+    threads = None if weights.links > FEWEST_THREADED_LINKS else 1
     null = run_jobs([partial(evaluate_cells, cells[batch]) for batch in batches], progress, threads)
     return np.vstack([evaluate(ordered), *null])
 

@@ -112,7 +112,7 @@ def random_merges(
     pieces, piece = csgraph.connected_components(weights.matrix, directed=False)
     least = max(_FEWEST_ZONES, pieces + 1)
     counts = [weights.n // size for size in _ZONE_SIZES if weights.n // size >= least]
-    graph = sparse.triu(weights.matrix + weights.matrix.T, format="csr")
+    graph = sparse.triu(weights.both_ways, format="csr")
 
     def moran(count: int, repeat: int) -> float:
         random = np.random.default_rng([seed, count, repeat])

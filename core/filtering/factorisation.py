@@ -17,12 +17,14 @@ from ..arrays import FloatArray, IntArray
 class Factors:
     """I − ρW, factorised with its rows and columns in `order`."""
 
-    rho: float
+    rho: complex
     lu: Any
     order: IntArray
 
-    def log_determinant(self) -> float:
-        return float(np.log(np.abs(self.lu.U.diagonal())).sum())
+    def log_determinant(self) -> complex:
+        """Of a ρ on or just off the real line. Signs of pivots only reflect swapped rows."""
+        pivots = self.lu.U.diagonal()
+        return complex(np.log(np.abs(pivots)).sum(), np.arctan(pivots.imag / pivots.real).sum())
 
     def solve(self, values: FloatArray, *, transposed: bool = False) -> FloatArray:
         solution = np.empty(values.shape)
@@ -35,7 +37,7 @@ class Factoriser:
         self._matrix = matrix
         self._ordered: tuple[sparse.csc_matrix, IntArray] | None = None
 
-    def factorise(self, rho: float, *, pivoting: bool) -> Factors:
+    def factorise(self, rho: complex, *, pivoting: bool) -> Factors:
         """While |ρ| is below one over W's largest eigenvalue, no pivoting is needed."""
         identity = sparse.identity(self._matrix.shape[0], format="csc")
         if self._ordered is not None:

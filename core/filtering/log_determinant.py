@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +14,7 @@ class LogDeterminant:
     """Σ counts × log(1 − ρ nodes), plus a quadratic in ρ − centre, for ρ from `low` to `high`.
 
     With W's eigenvalues as nodes it is exact everywhere. With rough nodes, the quadratic makes it
-    exact at three close points, and so, in effect, within `reach` of `centre`.
+    exact in value, slope and curvature at `centre`, and so, in effect, within `reach` of it.
     """
 
     nodes: FloatArray
@@ -45,10 +44,12 @@ class LogDeterminant:
         rough = -self.counts @ ((self.nodes / (1 - rho * self.nodes)) ** 2).real
         return float(rough + self.correction[2])
 
-    def through(self, centre: float, step: float, exact: Sequence[float]) -> LogDeterminant:
-        """Corrected to pass through the `exact` values at centre − step, centre, centre + step."""
-        below, middle, above = (
-            value - self.value(centre + side * step) for side, value in zip((-1, 0, 1), exact)
-        )
-        correction = (middle, (above - below) / (2 * step), (above - 2 * middle + below) / step**2)
+    def through(self, centre: float, step: float, middle: float, beside: complex) -> LogDeterminant:
+        """Corrected to pass through the exact values at centre and at centre + i × step.
+
+        The complex value tells as much as two real ones would, for the price of one and a half.
+        """
+        level = middle - self.value(centre)
+        gap = beside - self.counts @ np.log(1 - complex(centre, step) * self.nodes)
+        correction = (level, float(gap.imag / step), float(2 * (level - gap.real) / step**2))
         return replace(self, centre=centre, correction=correction)

@@ -12,9 +12,8 @@ from scipy import sparse
 
 from ..arrays import FloatArray
 from ..phrases import number
-from ..progress import Progress, portion, silent
+from ..progress import Progress, silent
 from ..weights.matrix import Weights
-from ..workers import run_jobs
 from .factorisation import Factoriser, Factors
 from .log_determinant import LogDeterminant
 from .spectrum import Spectrum
@@ -22,7 +21,6 @@ from .spectrum import Spectrum
 _EIGENVALUES_UP_TO = 400
 _EIGENVALUES_IF_DENSE_UP_TO = 3_000
 _SMALL = 2_000
-_ONE_FACTORISATION_AT_A_TIME = 300_000
 _MOST_REFINEMENTS = 6
 _MARGIN = 1e-6
 """A search stops this far, in relative terms, from the ends of the range."""
@@ -48,9 +46,9 @@ class SpatialFilter:
         self._factors: Factors | None = None
         self._refined: list[LogDeterminant] = []
 
-    @cached_property
+    @property
     def transposed(self) -> sparse.csr_matrix:
-        return self.weights.matrix.T.tocsr()
+        return self.weights.transposed
 
     def bounds(self, rho: float = 0.0) -> tuple[float, float]:
         """Where an estimate near `rho` may lie."""
@@ -123,14 +121,12 @@ class SpatialFilter:
         room = self._room(rho)
         step = 5e-4 * room
         progress(0.0)
-        middle = self.factors_near(rho, within=0.0)
-        jobs = [partial(self._exact_value, rho - step), partial(self._exact_value, rho + step)]
-        threads = 1 if self.weights.n > _ONE_FACTORISATION_AT_A_TIME else None
-        below, above = run_jobs(jobs, portion(progress, 0.4, 1.0), threads)
+        middle = self.factors_near(rho, within=0.0).log_determinant().real
+        progress(0.4)
+        beside = self._factorise(complex(rho, step)).log_determinant()
+        progress(1.0)
         low, high = self.bounds(rho)
-        curve = self._uncorrected(low, high).through(
-            rho, step, (below, middle.log_determinant(), above)
-        )
+        curve = self._uncorrected(low, high).through(rho, step, middle, beside)
         # The error of the slope grows with the rough curve's own, and with the squared distance.
         misfit = abs(curve.correction[2]) / max(abs(curve.curvature(rho)), 1e-12 / room**2)
         roughness = min(misfit + 3 / math.sqrt(self.weights.n), 1.0)
@@ -156,8 +152,5 @@ class SpatialFilter:
     def _room(self, rho: float) -> float:
         return min(self.spectrum.upper - rho, rho - self.spectrum.lower_near(rho))
 
-    def _factorise(self, rho: float) -> Factors:
-        return self._factoriser.factorise(rho, pivoting=rho <= -self.spectrum.upper)
-
-    def _exact_value(self, rho: float) -> float:
-        return self._factorise(rho).log_determinant()
+    def _factorise(self, rho: complex) -> Factors:
+        return self._factoriser.factorise(rho, pivoting=rho.real <= -self.spectrum.upper)

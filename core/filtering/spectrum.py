@@ -11,6 +11,7 @@ from scipy.sparse.linalg import ArpackError, eigs, eigsh
 
 from ..arrays import FloatArray
 from ..weights.matrix import Weights
+from ..workers import both
 from .probes import random_signs
 
 _WITHOUT_CYCLES = 10.0
@@ -54,10 +55,13 @@ class Spectrum:
         """Nodes θ and counts c with log|I − ρW| = Σ c log(1 − ρθ): exactly, or else roughly."""
         if self.exact:
             return self._eigenvalues, np.ones(self._weights.n)
-        nodes, counts = _lanczos_quadrature(self._symmetrised)
+        upper = self.upper
+        rule, traces = both(
+            lambda: _lanczos_quadrature(self._symmetrised), self._power_traces, self._weights.links
+        )
         # Random probes can miss the largest eigenvalue, which bars the way to the edge.
-        nodes, counts = np.append(nodes, 1 / self.upper), np.append(counts, 1.0)
-        return nodes, _calibrated(nodes * self.upper, counts, self._power_traces())
+        nodes, counts = np.append(rule[0], 1 / upper), np.append(rule[1], 1.0)
+        return nodes, _calibrated(nodes * upper, counts, traces)
 
     def _power_traces(self) -> FloatArray:
         """tr(Wᵏ) from k = 0, as far as is cheap, with W scaled to a largest eigenvalue of one."""
@@ -72,7 +76,7 @@ class Spectrum:
     @cached_property
     def _symmetrised(self) -> sparse.csr_matrix:
         """√(wij wji). It has W's eigenvalues if W is a rescaled symmetric matrix."""
-        return self._weights.matrix.multiply(self._weights.matrix.T).sqrt().tocsr()
+        return self._weights.matrix.multiply(self._weights.transposed).sqrt().tocsr()
 
     @cached_property
     def _is_rescaled_symmetric(self) -> bool:
@@ -81,7 +85,7 @@ class Spectrum:
         if self._symmetrised.nnz < matrix.nnz:
             return False
         log_ratio = matrix.copy()
-        log_ratio.data = np.log(matrix.data / matrix.T.tocsr().data)
+        log_ratio.data = np.log(matrix.data / self._weights.transposed.data)
         # A spanning forest fixes log d; every other link must then agree with it.
         roots = np.unique(csgraph.connected_components(matrix)[1], return_index=True)[1]
         parent = csgraph.dijkstra(

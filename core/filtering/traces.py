@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import FloatArray, IntArray, blocks
 from ..progress import Progress, portion, silent
-from ..workers import run_jobs
 from .factorisation import inverse_trace
 from .probes import batch_width, random_signs
 from .spatial_filter import SpatialFilter
@@ -70,11 +68,10 @@ def _transposed_traces(spatial: SpatialFilter, rho: float, progress: Progress) -
     matrix = spatial.weights.matrix
     filtered = sparse.identity(spatial.weights.n, format="csr") - rho * matrix
     gram = spatial.transposed @ matrix
-    jobs = [
-        partial(inverse_trace, filtered.T @ filtered, gram),
-        partial(inverse_trace, filtered, gram, rho <= -spatial.spectrum.upper),
-    ]
-    return list(run_jobs(jobs, progress))
+    # Not on threads: two factorisations at once fight over BLAS, and take longer than in turn.
+    btb = inverse_trace(filtered.T @ filtered, gram)
+    progress(0.7)
+    return [btb, inverse_trace(filtered, gram, rho <= -spatial.spectrum.upper)]
 
 
 def _skew_products(

@@ -53,7 +53,7 @@ def full_weighting(weights: Weights) -> FloatArray:
 
 def gram_traces(weights: Weights) -> tuple[float, float]:
     """tr(W'WW'W) and tr(W'WW). W'W is dense around a hub, so it is never formed whole."""
-    matrix, transposed = weights.matrix, weights.matrix.T.tocsr()
+    matrix, transposed = weights.matrix, weights.transposed
     entries = np.sum(weights.neighbour_counts.astype(float) ** 2)
     squares = shared = 0.0
     for block in blocks(weights.n, int(weights.n * _ENTRIES_AT_ONCE / entries)):

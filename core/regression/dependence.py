@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import FloatArray, blocks, upper_triangle
+from ..geometry.pairs import entry_rows
 from ..weights.matrix import Weights
 from .design import Design
 from .inference import Hypothesis, chi_squared, z_test
@@ -39,7 +39,7 @@ def residual_moran(residuals: FloatArray, basis: FloatArray, weights: Weights) -
     statistic = factor * (residuals @ weights.lag(residuals)) / (residuals @ residuals)
     if freedom < 1:
         return ResidualMoran(float(statistic), math.nan, math.nan)
-    spread = (weights.lag(basis) + weights.matrix.T @ basis) / 2
+    spread = weights.both_ways @ basis / 2
     inner = basis.T @ spread
     trace = np.trace(inner)
     squares = weights.s1 - 4 * np.einsum("ij,ij", spread, spread) + 2 * np.sum(inner**2)
@@ -75,19 +75,22 @@ def lagrange_tests(
 
 def kelejian_robinson(residuals: FloatArray, design: Design, weights: Weights) -> Hypothesis:
     """Regress eᵢeⱼ on xᵢ∘xⱼ over pairs of neighbours. It assumes no form of dependence."""
-    pairs = sparse.triu(weights.matrix + weights.matrix.T, format="coo")
-    k = design.k
+    first, second = entry_rows(weights.both_ways), weights.both_ways.indices
+    once = np.flatnonzero(first < second)
+    first, second, pairs, k = first[once], second[once], len(once), design.k
     columns = np.vstack([design.matrix.T, residuals])
-    columns /= np.abs(columns).max(axis=1, keepdims=True)
+    # With a feature's values side by side, fetching a neighbour is one read from memory.
+    table = np.ascontiguousarray((columns / np.abs(columns).max(axis=1, keepdims=True)).T)
     triangle = np.zeros((k + 1, k + 1))
-    for block in blocks(pairs.nnz, max(_PRODUCTS_AT_ONCE // k, 4 * k)):
-        products = columns.take(pairs.row[block], axis=1) * columns.take(pairs.col[block], axis=1)
-        triangle = upper_triangle(np.hstack([triangle.T, products]).T)
+    for block in blocks(pairs, max(_PRODUCTS_AT_ONCE // k, 4 * k)):
+        products = table.take(first[block], axis=0)
+        products *= table.take(second[block], axis=0)
+        triangle = upper_triangle(np.vstack([triangle, upper_triangle(products)]))
     # A category with no pair of neighbours inside it gives an empty column.
     lengths = np.linalg.norm(triangle[:, :k], axis=0)
     axes, sizes, _ = np.linalg.svd(triangle[:, :k][:, lengths > 0] / lengths[lengths > 0])
     rank = int(np.sum(sizes > 1e-11))
     parts = (axes.T @ triangle[:, k]) ** 2
-    left = parts[rank:].sum() if pairs.nnz > rank else 0.0
-    statistic = pairs.nnz * parts[:rank].sum() / left if left > 0 else math.nan
+    left = parts[rank:].sum() if pairs > rank else 0.0
+    statistic = pairs * parts[:rank].sum() / left if left > 0 else math.nan
     return chi_squared("kelejian_robinson", "Kelejian–Robinson", statistic, rank)

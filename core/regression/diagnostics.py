@@ -10,6 +10,7 @@ from ..autocorrelation.global_result import has_many_islands
 from ..options import DEFAULT_ALPHA
 from ..phrases import number
 from ..progress import Progress, silent
+from ..workers import both
 from .cautions import problem_island_alerts
 from .decision import Decision, decide
 from .dependence import ResidualMoran, kelejian_robinson, lagrange_tests, residual_moran
@@ -61,23 +62,30 @@ def diagnose(
     progress: Progress = silent,
 ) -> Diagnostics:
     """With variances by regime, the tests apply to the model rescaled to one variance."""
-    fit = fit_model(problem, Model.OLS, robust=robust)
-    progress(0.25)
+    links = problem.weights.links
+    fit, _ = both(
+        lambda: fit_model(problem, Model.OLS, robust=robust), lambda: problem.weights.s1, links
+    )
+    progress(0.4)
     tested, residuals = problem, fit.residuals
     if problem.groupwise_variance:
         tested, residuals = problem.homoskedastic(fit.scale), fit.standardised_residuals
     basis, weights = tested.design.basis, tested.weights
+    moran, pairwise = both(
+        lambda: residual_moran(residuals, basis, weights),
+        lambda: kelejian_robinson(residuals, tested.design, weights),
+        links,
+    )
+    progress(0.8)
     residual_tests = (
         jarque_bera(residuals),
         *heteroskedasticity_tests(residuals, problem.design.matrix),
     )
-    progress(0.5)
-    moran = residual_moran(residuals, basis, weights)
     lagrange = lagrange_tests(tested.y, residuals, basis, weights)
     if moran.variance == 0:
         # The statistics are then fixed by the design, whatever the data.
         lagrange = [chi_squared(test.key, test.name, math.nan, *test.df) for test in lagrange]
-    spatial_tests = (moran.test, *lagrange, kelejian_robinson(residuals, tested.design, weights))
+    spatial_tests = (moran.test, *lagrange, pairwise)
     progress(1.0)
     decision = decide({test.key: test for test in (*residual_tests, *spatial_tests)}, alpha)
     return Diagnostics(

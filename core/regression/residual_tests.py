@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, upper_triangle
 from .inference import Hypothesis, chi_squared
 from .linear import independent_part
 
@@ -26,15 +26,16 @@ def heteroskedasticity_tests(residuals: FloatArray, design: FloatArray) -> list[
     n = len(residuals)
     excess = residuals**2 / np.mean(residuals**2) - 1
     spread = float(excess @ excess) / n
-    constant = np.full((n, 1), n**-0.5)
-    varying = design[:, np.ptp(design, axis=0) > 0]
+    varying = design.T[np.ptp(design, axis=0) > 0]
     tests = []
     for suffix, against, columns in (
         ("", "squared predictors", varying**2),
         ("_linear", "predictors", varying),
     ):
-        basis = independent_part(columns, constant)
-        explained, df = float(np.sum((excess @ basis) ** 2)), basis.shape[1]
+        # The triangle stands in for the n rows: it has the same sums of products.
+        triangle = upper_triangle(np.vstack([np.full(n, n**-0.5), columns, excess]).T)
+        basis = independent_part(triangle[:, 1:-1], triangle[:, :1])
+        explained, df = float(np.sum((triangle[:, -1] @ basis) ** 2)), basis.shape[1]
         for key, name, divisor in (
             ("breusch_pagan", "Breusch–Pagan", 2.0),
             ("koenker_bassett", "Koenker–Bassett", spread or np.nan),

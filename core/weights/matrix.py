@@ -92,14 +92,23 @@ class Weights:
         return float(self.matrix.data.sum())
 
     @cached_property
+    def transposed(self) -> sparse.csr_matrix:
+        return self.matrix.T.tocsr()
+
+    @cached_property
+    def both_ways(self) -> sparse.csr_matrix:
+        """W + W'."""
+        return self.matrix + self.transposed
+
+    @cached_property
     def trace_of_square(self) -> float:
         """tr(W²)."""
-        return float(self.matrix.multiply(self.matrix.T).sum())
+        return float(self.matrix.multiply(self.transposed).sum())
 
     @cached_property
     def s1(self) -> float:
         """S1 = ½ Σ (wij + wji)² = tr(W'W + W²)."""
-        return float(self.matrix.data @ self.matrix.data) + self.trace_of_square
+        return float(np.einsum("i,i", self.both_ways.data, self.both_ways.data)) / 2
 
     @cached_property
     def margins(self) -> FloatArray:

@@ -113,6 +113,25 @@ def test_kelejian_robinson(weights):
     assert_allclose([test.statistic, test.p], [statistic, stats.chi2.sf(statistic, 3)], 1e-9)
 
 
+@pytest.mark.parametrize("offset", [0, 300])
+def test_diagnostics_on_a_map_large_enough_for_threads_and_shortcuts(offset):
+    """Predictors far from zero overlap with the intercept, which rules the shortcut out."""
+    weights = grid_weights(120, 120).standardized()
+    a, b, noise = np.random.default_rng(0).normal(size=(3, weights.n))
+    y = a + (noise + 0.1 * weights.lag(noise)) * np.exp(0.02 * b)
+    problem = problems.problem_of(y, {"a": a + offset, "b": b + offset}, weights)
+    found = diagnose(problem)
+    X, e, (i, j) = problem.design.matrix, found.fit.residuals, weights.matrix.nonzero()
+    i, j = i[i < j], j[i < j]
+    left = squares(e[i] * e[j], X[i] * X[j])
+    expected = {
+        "kelejian_robinson": (np.sum((e[i] * e[j]) ** 2) - left) / (left / len(i)),
+        "koenker_bassett": weights.n - squares(e**2, X**2) / np.var(e**2),
+        "koenker_bassett_linear": weights.n - squares(e**2, X) / np.var(e**2),
+    }
+    assert {key: found.tests[key].statistic for key in expected} == pytest.approx(expected, 1e-9)
+
+
 def test_residuals_and_predictions_follow_their_definitions():
     fit = fit_model(problems.crime(), Model.COMBINED)
     y, W = fit.problem.y, columbus_weights().matrix.toarray()
