@@ -13,6 +13,7 @@ from ...core.errors import SpilloverError
 from ...core.progress import Progress, silent
 from ...core.report.document import Report, Table
 from ...core.report.exports import plain, render_json
+from ...core.report.figures import Gallery
 from ...core.report.page import render_html
 from .destinations import APPEND, TEMPORARY, Destinations
 from .outcome import NewLayer, Outcome, ResultLayer
@@ -59,15 +60,17 @@ def _stage_files(
     destinations: Destinations,
 ) -> dict[str, Look]:
     progress = run.progress_between(COMPUTED, _WRITTEN)
+    has_page = "OUTPUT_HTML" in destinations
+    gallery = Gallery(outcome.report.figures if outcome.report and has_page else [])
     looks = {
-        name: _write_file_layer(run, name, layer, destinations.staged(name), progress)
+        name: _write_file_layer(run, name, layer, destinations.staged(name), progress, gallery)
         for name, layer in layers.items()
         if name in destinations.files
     }
     for name in destinations.files.keys() & outcome.files.keys():
         outcome.files[name](destinations.staged(name))
     if outcome.report is not None:
-        _write_report(replace(outcome.report, warnings=run.warnings), run, destinations)
+        _write_report(replace(outcome.report, warnings=run.warnings), run, destinations, gallery)
     return looks
 
 
@@ -91,9 +94,14 @@ def _log_conclusion(report: Report | None, run: Run) -> None:
 
 
 def _write_file_layer(
-    run: Run, name: str, layer: ResultLayer | NewLayer, path: Path, progress: Progress
+    run: Run,
+    name: str,
+    layer: ResultLayer | NewLayer,
+    path: Path,
+    progress: Progress,
+    gallery: Gallery,
 ) -> Look:
-    _, look = write_layer(run, name, layer, path, progress)
+    _, look = write_layer(run, name, layer, path, progress, gallery.drawing_meanwhile)
     if look.styles:
         options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
         options.skipCrsValidation = True
@@ -132,7 +140,7 @@ def _style_on_loading(run: Run, name: str, layer_id: str, title: str, look: Look
     details.setPostProcessor(Styler(look))
 
 
-def _write_report(report: Report, run: Run, destinations: Destinations) -> None:
+def _write_report(report: Report, run: Run, destinations: Destinations, gallery: Gallery) -> None:
     outputs = {name: f"{name.lower()}.gpkg" for name in destinations.direct}
     for name, path in destinations.files.items():
         is_temporary = Path(QgsProcessingUtils.tempFolder()) in path.parents
@@ -142,5 +150,5 @@ def _write_report(report: Report, run: Run, destinations: Destinations) -> None:
         text = render_json(report, provenance)
         destinations.staged("OUTPUT_JSON").write_text(text, encoding="utf-8")
     if "OUTPUT_HTML" in destinations:
-        text = render_html(report, provenance, run.progress_between(_WRITTEN, 1.0))
+        text = render_html(report, provenance, run.progress_between(_WRITTEN, 1.0), gallery)
         destinations.staged("OUTPUT_HTML").write_text(text, encoding="utf-8")

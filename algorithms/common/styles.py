@@ -102,6 +102,8 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
 def _unfold_legend(layer_id: str) -> None:
     node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
     if node is not None:
+        # The panel follows only a change, and a new node counts as unfolded already.
+        node.setExpanded(False)
         node.setExpanded(True)
 
 

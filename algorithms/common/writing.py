@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 from qgis.core import (
@@ -46,7 +47,12 @@ def table_layer(table: Table) -> NewLayer:
 
 
 def write_layer(
-    run: Run, name: str, layer: ResultLayer | NewLayer, staged: Path | None, progress: Progress
+    run: Run,
+    name: str,
+    layer: ResultLayer | NewLayer,
+    staged: Path | None,
+    progress: Progress,
+    while_closing: Callable[[], AbstractContextManager[None]] = nullcontext,
 ) -> tuple[str, Look]:
     """Write to `staged`, or else to the parameter's own destination. Returns the layer's id."""
     if isinstance(layer, ResultLayer):
@@ -82,8 +88,11 @@ def write_layer(
                     "Choose another format, such as GeoPackage."
                 )
         sink.flushBuffer()
-    finally:
-        # Only this closes the file.
+    except BaseException:
+        sip.delete(sink)
+        raise
+    # Only this closes the file. It takes long, since the spatial index is built then.
+    with while_closing():
         sip.delete(sink)
     return layer_id, _look(layer, names)
 

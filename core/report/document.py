@@ -132,6 +132,11 @@ class Report:
     alerts: Sequence[str] = ()
     """Reasons not to trust the result at all. They stand above the conclusion."""
 
+    @property
+    def figures(self) -> list[Figure]:
+        blocks = (block for section in self.sections for block in section.blocks)
+        return [block for block in blocks if isinstance(block, Figure)]
+
 
 @dataclass(frozen=True)
 class Provenance:

@@ -5,7 +5,13 @@ from __future__ import annotations
 import importlib.util
 import io
 import warnings
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Event
 
+from ..errors import Cancelled
+from ..progress import Progress, silent
 from .document import Figure
 from .palette import INK, RULE
 
@@ -21,6 +27,37 @@ def label(text: str) -> str:
     """Users' text for an axis or a legend: short, and never read as a formula."""
     short = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
     return " ".join(short.split()).replace("$", r"\$")
+
+
+class Gallery:
+    """A report's figures, each drawn once. It is empty without matplotlib."""
+
+    def __init__(self, figures: Sequence[Figure]) -> None:
+        self._figures = figures if can_draw() else []
+        self._images: dict[Figure, bytes] = {}
+
+    def images(self, progress: Progress = silent) -> dict[Figure, bytes]:
+        for done in range(len(self._images), len(self._figures)):
+            progress(done / len(self._figures))
+            self._images[self._figures[done]] = render_png(self._figures[done])
+        return self._images
+
+    @contextmanager
+    def drawing_meanwhile(self) -> Iterator[None]:
+        """Draw on another thread, for as long as the caller waits on code outside Python."""
+        finished = Event()
+
+        def stop_if_finished(_share: float) -> None:
+            if finished.is_set():
+                raise Cancelled
+
+        with ThreadPoolExecutor(1) as pool:
+            # A figure that fails there is drawn again by `images`, where its error is raised.
+            pool.submit(self.images, stop_if_finished)
+            try:
+                yield
+            finally:
+                finished.set()
 
 
 def render_png(figure: Figure) -> bytes:

@@ -6,22 +6,22 @@ import base64
 from pathlib import Path
 
 from ..progress import Progress, silent
-from .document import Figure, Kind, Provenance, Report
-from .figures import can_draw, render_png
+from .document import Kind, Provenance, Report
+from .figures import Gallery
 
 _NO_FIGURES = "This report has no figures, because the Python package matplotlib is not installed."
 
 
-def render_html(report: Report, provenance: Provenance, progress: Progress = silent) -> str:
+def render_html(
+    report: Report,
+    provenance: Provenance,
+    progress: Progress = silent,
+    gallery: Gallery | None = None,
+) -> str:
     import jinja2
 
-    blocks = [block for section in report.sections for block in section.blocks]
-    figures = [block for block in blocks if isinstance(block, Figure)]
-    drawable = can_draw()
-    images = {}
-    for position, figure in enumerate(figures if drawable else []):
-        progress(position / len(figures))
-        images[figure] = base64.b64encode(render_png(figure)).decode("ascii")
+    drawn = (gallery or Gallery(report.figures)).images(progress)
+    images = {figure: base64.b64encode(image).decode("ascii") for figure, image in drawn.items()}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(str(Path(__file__).with_name("templates"))),
         autoescape=True,
@@ -33,7 +33,7 @@ def render_html(report: Report, provenance: Provenance, progress: Progress = sil
         report=report,
         provenance=provenance,
         images=images,
-        warnings=[*report.warnings, *([_NO_FIGURES] if figures and not drawable else [])],
+        warnings=[*report.warnings, *([_NO_FIGURES] if report.figures and not drawn else [])],
         block_type=lambda block: type(block).__name__,
         TEXT=Kind.TEXT,
     )

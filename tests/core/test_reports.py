@@ -5,13 +5,14 @@ import io
 import json
 import re
 import struct
+import threading
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
 from spillover.core.geometry.wkb import shapes_from_wkb
-from spillover.core.report import page
+from spillover.core.report import figures, page
 from spillover.core.report.document import (
     Column,
     Fact,
@@ -58,10 +59,27 @@ def test_the_page_escapes_text_and_loads_nothing():
 
 
 def test_without_matplotlib_the_page_says_why_it_has_no_figures(monkeypatch):
-    monkeypatch.setattr(page, "can_draw", lambda: False)
+    monkeypatch.setattr(figures, "can_draw", lambda: False)
     html = page.render_html(REPORT, PROVENANCE)
     assert "<img" not in html
     assert "matplotlib is not installed" in html
+
+
+def test_a_figure_drawn_meanwhile_is_not_drawn_again():
+    calls, started = [], threading.Event()
+    gallery = figures.Gallery([Figure("a", lambda _: (calls.append(1), started.set())), FIGURE])
+    with gallery.drawing_meanwhile():
+        assert started.wait(60)
+    assert list(gallery.images().values())[1] == render_png(FIGURE)
+    assert calls == [1]
+
+
+def test_a_figure_that_fails_meanwhile_is_not_dropped_silently():
+    gallery = figures.Gallery([Figure("a", lambda _: 1 / 0)])
+    with gallery.drawing_meanwhile():
+        pass
+    with pytest.raises(ZeroDivisionError):
+        gallery.images()
 
 
 def test_json_is_strict_and_versioned():
