@@ -1,7 +1,10 @@
 """Sample data and expected values, read without QGIS."""
 
+import atexit
 import json
+import shutil
 import sqlite3
+import tempfile
 from contextlib import closing
 from functools import cache
 from pathlib import Path
@@ -15,7 +18,10 @@ from spillover.core.geometry.wkb import shapes_from_wkb
 from spillover.core.weights.contiguity import contiguity_weights
 
 ROOT = Path(__file__).resolve().parents[2]
-COLUMBUS = ROOT / "examples" / "columbus.gpkg"
+_SCRATCH = tempfile.mkdtemp()
+atexit.register(shutil.rmtree, _SCRATCH, ignore_errors=True)
+# A copy, since QGIS changes the header of any GeoPackage that it shows or filters.
+COLUMBUS = Path(shutil.copy(ROOT / "examples" / "columbus.gpkg", _SCRATCH))
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 

@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import sparse
 
 from spillover.core.columns import Variable, categorical_variable
 from spillover.core.errors import Cancelled, SpilloverError
+from spillover.core.options import Islands
 from spillover.core.panel.diagnostics import hausman, leftover_warnings, morans_by_period
 from spillover.core.panel.models import analyse_panel, fit_panel
 from spillover.core.regression.options import Model
 from spillover.core.sample import assemble_sample
 from spillover.core.weights.higher_order import higher_order_weights
+from spillover.core.weights.matrix import Weights
 from spillover.tests.support.lattices import grid_weights
 from spillover.tests.support.panels import BY_LIKELIHOOD, draw_panel, panel_problem, specification
 
@@ -185,3 +188,18 @@ def test_cancelling():
 
     with pytest.raises(Cancelled):
         fit_panel(PROBLEM, specification("error", "random", "baltagi"), cancel)
+
+
+def test_islands_that_decide_a_lag_model_are_flagged():
+    """An island's lag of zero is an extreme point when the outcome is far from zero."""
+    weights = Weights(sparse.block_diag([WEIGHTS.matrix, np.zeros((3, 3))]))
+    drawn = draw_panel(1, weights, T, 0.6)
+    x, c, z = drawn.design.predictors.T.reshape(3, N + 3, T)
+    sample, chosen = assemble_sample(weights, [], islands=Islands.KEEP), specification("lag")
+
+    def is_flagged(y):
+        fit = analyse_panel(panel_problem(y, {"x": x, "c": c, "z": z}, weights), chosen, sample).fit
+        return any("The islands decide it" in alert for alert in fit.alerts)
+
+    assert is_flagged(drawn.y + 1_000)
+    assert not is_flagged(drawn.y)
