@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from .run import Run
 
 _LONGEST_NAME = 10
+_SLOW_TO_CLOSE = 200_000
 
 
 def table_layer(table: Table) -> NewLayer:
@@ -92,6 +93,8 @@ def write_layer(
         sip.delete(sink)
         raise
     # Only this closes the file. It takes long, since the spatial index is built then.
+    if staged is not None and len(layer.fields[0].values) >= _SLOW_TO_CLOSE:
+        run.feedback.pushInfo("Finishing the file. This step cannot be interrupted.")
     with while_closing():
         sip.delete(sink)
     return layer_id, _look(layer, names)

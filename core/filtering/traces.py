@@ -20,6 +20,7 @@ _MOST_PROBE_VALUES = 30_000_000
 _EXACT_DIAGONAL_VALUES = 150_000_000
 _DIAGONAL_GROUPS = 128
 _HALF_PATH = 3
+_HUB_NEIGHBOURS, _MOST_HUBS = 100, 32
 
 
 @dataclass(frozen=True)
@@ -86,15 +87,29 @@ def _skew_products(
     if (matrix != spatial.transposed).nnz == 0:
         return 0.0, 0.0
     factors = spatial.factors_near(rho, within=0.0 if spatial.spectrum.exact else 5e-3)
+
+    def products(probes: FloatArray, row_factors: FloatArray) -> FloatArray:
+        back = spatial.transposed @ probes
+        skew = matrix @ factors.solve(probes) - factors.solve(back, transposed=True)
+        others = skew, matrix @ probes - back
+        return np.array([np.einsum("i,ij,ij->j", row_factors, skew, each) / 2 for each in others])
+
+    # A feature with very many neighbours would swamp the probes. Its column is summed exactly,
+    # and counted twice, for its row too.
+    crowds = np.diff(spatial.weights.both_ways.indptr)
+    hubs = np.argsort(-crowds)[: min(np.count_nonzero(crowds > _HUB_NEIGHBOURS), _MOST_HUBS)]
+    ordinary, of_hubs = np.ones(n), np.zeros(2)
+    ordinary[hubs] = 0
+    for hub in hubs:
+        progress(0.0)
+        of_hubs += products(np.eye(n, 1, -hub), 1 + ordinary)[:, 0]
+
     width = min(batch_width(3 * n), 256)
     samples = np.zeros((2, 0))
     for batch in range(max(_MOST_PROBE_VALUES // n, 256) // width):
         progress(1 - 1 / (batch + 1))
-        probes = random_signs(n, width, batch)
-        back = spatial.transposed @ probes
-        skew = matrix @ factors.solve(probes) - factors.solve(back, transposed=True)
-        found = [np.einsum("ij,ij->j", skew, other) / 2 for other in (skew, matrix @ probes - back)]
-        samples = np.hstack([samples, found])
+        found = products(random_signs(n, width, batch) * ordinary[:, None], ordinary)
+        samples = np.hstack([samples, found + of_hubs[:, None]])
         error = samples[0].std(ddof=1) / np.sqrt(samples.shape[1])
         if error <= _PROBE_ERROR * (known + samples[0].mean()):
             break

@@ -73,6 +73,7 @@ class Edges:
 
 
 def match_edges(shapes: Shapes, progress: Progress = silent) -> Edges:
+    progress(0.0)
     with ThreadPoolExecutor(1) as helper:
         # These are cached, and need nothing from the numbering.
         ready = helper.submit(lambda: (shapes.interior_side, shapes.vertex_path, shapes.boxes))
@@ -82,6 +83,7 @@ def match_edges(shapes: Shapes, progress: Progress = silent) -> Edges:
     progress(0.4)
     every = Segments(shapes, starts[(number[:-1] != number[1:]).take(starts)])
     begin, end = number.take(every.vertex), number[1:].take(every.vertex)
+    progress(0.5)
     same = _representatives(np.minimum(begin, end) * len(number) + np.maximum(begin, end))
     progress(0.8)
 

@@ -58,7 +58,9 @@ def find_topology(
 
 def _exact_contacts(edges: Edges, noise: float, lengths: bool, progress: Progress) -> Contacts:
     # Shared vertices come first, since they show a heap of duplicates at once.
+    progress(0.0)
     every, along_twins, at_vertices = edges.every, edges.along_twins(), edges.at_vertices()
+    progress(0.1)
     found = find_contacts(every[edges.is_loose], every, noise, portion(progress, 0.1, 0.6))
     if lengths and found.overlapping.nnz:
         found = find_contacts(every, every, noise, portion(progress, 0.6, 1))

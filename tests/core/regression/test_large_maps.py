@@ -118,3 +118,16 @@ def test_solves_reuse_a_nearby_factorisation_without_losing_digits():
         solution = spatial.solve(0.504, values, transposed=transposed)
         assert_allclose(spatial.apply(0.504, solution, transposed=transposed), values, atol=1e-9)
     assert spatial.factors_near(0.504) is first
+
+
+def test_hubs_do_not_swamp_the_probes():
+    matrix = grid_weights(40, 40).matrix.tolil()
+    for hub, reach in ((0, 1_200), (1, 300)):
+        matrix[hub, hub + 1 : reach] = 1
+        matrix[hub + 1 : reach, hub] = 1
+    weights = Weights(matrix).standardized()
+    W = weights.matrix.toarray()
+    B = W @ np.linalg.inv(np.eye(weights.n) - 0.5 * W)
+    found = traces.traces(SpatialFilter(weights, exact=False), 0.5)
+    expected = [np.trace(B), np.sum(B * (B + B.T)), np.sum(W * (B + B.T))]
+    assert [found.b, found.bb, found.wb] == pytest.approx(expected, rel=1e-3)
