@@ -26,7 +26,8 @@ def voronoi_cells(n):
     frame = [np.column_stack([steps, np.full_like(steps, at)]) for at in (-1, side + 1)]
     frame += [edge[:, ::-1] for edge in frame]
     points = np.vstack([np.random.default_rng(0).uniform(0, side, (n, 2)), *frame])
-    triangles = Delaunay(points).simplices
+    # Off-centre points cost Qhull precision, and a few of a million cells then overlap.
+    triangles = Delaunay(points - side / 2).simplices
     corner = points[triangles[:, 0]]
     sides = points[triangles[:, 1:]] - corner[:, None]
     owner = triangles.ravel()

@@ -120,7 +120,9 @@ def test_solves_reuse_a_nearby_factorisation_without_losing_digits():
     assert spatial.factors_near(0.504) is first
 
 
-def test_hubs_do_not_swamp_the_probes():
+def test_hubs_do_not_swamp_the_probes(monkeypatch):
+    # As few probes as a large map gets.
+    monkeypatch.setattr(traces, "_MOST_PROBE_VALUES", 0)
     matrix = grid_weights(40, 40).matrix.tolil()
     for hub, reach in ((0, 1_200), (1, 300)):
         matrix[hub, hub + 1 : reach] = 1
