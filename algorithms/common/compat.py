@@ -40,14 +40,12 @@ else:
 if Qgis.QGIS_VERSION_INT >= 33000:
     NO_GEOMETRY = Qgis.WkbType.NoGeometry
     LINE_STRING = Qgis.WkbType.LineString
-    MULTI_LINE_STRING = Qgis.WkbType.MultiLineString
     POINT_GEOMETRY = Qgis.GeometryType.Point
     LINE_GEOMETRY = Qgis.GeometryType.Line
     POLYGON_GEOMETRY = Qgis.GeometryType.Polygon
 else:
     NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
     LINE_STRING = QgsWkbTypes.Type.LineString
-    MULTI_LINE_STRING = QgsWkbTypes.Type.MultiLineString
     POINT_GEOMETRY = QgsWkbTypes.GeometryType.PointGeometry
     LINE_GEOMETRY = QgsWkbTypes.GeometryType.LineGeometry
     POLYGON_GEOMETRY = QgsWkbTypes.GeometryType.PolygonGeometry

@@ -45,7 +45,9 @@ class Scenario:
 
     @property
     def spillover(self) -> FloatArray:
-        return self.total - self.own
+        rest = self.total - self.own
+        # A feature that is changed alone gets none, but for rounding.
+        return np.where(np.abs(rest) > 1e-12 * np.abs(self.own), rest, 0.0)
 
 
 def scenario(
