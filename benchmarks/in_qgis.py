@@ -4,10 +4,11 @@ It prints the seconds, the peak memory, and the longest wait between two looks a
 """
 
 import json
-import resource
+import re
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import checkout  # noqa: F401
 from qgis.core import (
@@ -36,6 +37,11 @@ class Watch(QgsProcessingFeedback):
         return False
 
 
+def peak_gigabytes():
+    """Not from getrusage, which would count the parent process's peak too."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024e-9
+
+
 def copy(path, folder):
     layer = QgsVectorLayer(path, "cells", "ogr")
     options = QgsVectorFileWriter.SaveVectorOptions()
@@ -62,8 +68,7 @@ def run(name, path, folder):
         {"INPUT": path, **PARAMETERS[name], **outputs}, QgsProcessingContext(), watch
     )[1]:
         sys.exit(watch.textLog())
-    with open(outputs["OUTPUT_HTML"], "rb") as page:  # noqa: PTH123
-        return len(page.read())
+    return Path(outputs["OUTPUT_HTML"]).stat().st_size
 
 
 if __name__ == "__main__":
@@ -80,7 +85,7 @@ if __name__ == "__main__":
     result = {
         "load": start - before,
         "seconds": looks[-1] - start,
-        "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
+        "gigabytes": peak_gigabytes(),
         "longest_wait": max(later - earlier for earlier, later in zip(looks, looks[1:])),
         "page_size": page_size,
     }
