@@ -100,7 +100,10 @@ def test_the_zip_is_clean_and_runs(tmp_path):
 
 
 def test_the_demo(tmp_path):
+    sample = ROOT / "examples" / "columbus.gpkg"
+    before = sample.read_bytes()
     printed = subprocess.check_output([ROOT / "scripts" / "demo", tmp_path], text=True)
+    assert sample.read_bytes() == before
     assert "MORAN_I:\t0.500188" in printed
     assert "rho = 0.42333 (standard error 0.11951" in printed
     assert {path.name for path in tmp_path.iterdir()} == {
