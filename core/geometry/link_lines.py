@@ -28,7 +28,7 @@ def link_ends(shapes: Shapes, first: IntArray, second: IntArray) -> FloatArray:
 def lines_as_wkb(ends: FloatArray) -> list[bytes]:
     """Empty where an end has no place."""
     header = np.array([1], "u1").tobytes() + np.array([2, 2], "<u4").tobytes()
-    coordinates, placed = ends.astype("<f8").tobytes(), ~np.isnan(ends).any(axis=(1, 2))
+    coordinates, placed = ends.astype("<f8").tobytes(), ~np.any(np.isnan(ends), axis=(1, 2))
     return [
         header + coordinates[32 * link : 32 * link + 32] if is_placed else b""
         for link, is_placed in enumerate(placed.tolist())

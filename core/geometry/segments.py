@@ -127,7 +127,7 @@ class Segments:
         These segments must include the whole boundary of those features.
         """
         boxes = self.shapes.boxes[features]
-        in_box = ((points >= boxes[:, :2]) & (points <= boxes[:, 2:])).all(axis=1)
+        in_box = np.all((points >= boxes[:, :2]) & (points <= boxes[:, 2:]), axis=1)
         if not in_box.any():
             return in_box
         height = np.where(in_box, points[:, 1], np.nan)

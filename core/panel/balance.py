@@ -33,18 +33,18 @@ class Panel:
 
     def incomplete_units(self) -> list[tuple[str, str]]:
         """Each unit with a gap, and the periods that it lacks."""
-        gaps = self.gaps.any(axis=0)
+        gaps = np.any(self.gaps, axis=0)
         return [
             (
                 self.units[row],
                 "all" if gaps[row].all() else ", ".join(compress(self.periods, gaps[row])),
             )
-            for row in np.flatnonzero(gaps.any(axis=1))
+            for row in np.flatnonzero(np.any(gaps, axis=1)).tolist()
         ]
 
     def unit_variables(self) -> list[Variable]:
         """For `assemble_sample`: a unit is missing in the first variable that has a gap for it."""
-        gaps = self.gaps.any(axis=2)
+        gaps = np.any(self.gaps, axis=2)
         first = gaps & (gaps.cumsum(axis=0) == 1)
         return [
             Variable(variable.name, np.where(row, np.nan, 0.0), None, variable.warnings)
@@ -61,8 +61,8 @@ def balance(panel: Panel, missing: Missing = Missing.LEAVE_OUT) -> Panel:
                 f"{quoted(variable.name)} is empty for every unit. Choose another field, or check "
                 "the join or expression that fills it."
             )
-    if missing is Missing.LEAVE_OUT and gaps.all(axis=1).any():
-        panel = _without_empty_periods(panel, gaps.all(axis=1))
+    if missing is Missing.LEAVE_OUT and np.all(gaps, axis=1).any():
+        panel = _without_empty_periods(panel, np.all(gaps, axis=1))
     incomplete = panel.incomplete_units()
     if not incomplete:
         return panel
@@ -70,7 +70,7 @@ def balance(panel: Panel, missing: Missing = Missing.LEAVE_OUT) -> Panel:
         (f"{unit} ({examples(lacks.split(', '), 3)})" for unit, lacks in incomplete), 10
     )
     found = f"Missing periods for {counted(len(incomplete), 'unit')}: {shown}."
-    counts = panel.gaps.any(axis=0).sum(axis=0)
+    counts = np.any(panel.gaps, axis=0).sum(axis=0)
     if counts.max() > 2 * counts.min() + len(panel.units) / 10:
         found += (
             f" The period {quoted(panel.periods[counts.argmax()])} alone is missing for "
@@ -86,8 +86,8 @@ def balance(panel: Panel, missing: Missing = Missing.LEAVE_OUT) -> Panel:
 
 def _without_empty_periods(panel: Panel, empty: BoolArray) -> Panel:
     """As a predictor from the previous period leaves the first one."""
-    kept = ~empty.any(axis=0)
-    names = examples(quoted(each.name) for each in compress(panel.variables, empty.any(axis=1)))
+    kept = ~np.any(empty, axis=0)
+    names = examples(quoted(each.name) for each in compress(panel.variables, np.any(empty, axis=1)))
     found = f"no unit has a value of {names} in {examples(compress(panel.periods, ~kept))}"
     if kept.sum() < 2:
         raise SpilloverError(f"A panel needs at least two periods, but {found}. Fill them in.")

@@ -151,7 +151,7 @@ class PanelProfile:
             jacobians[axis] = np.array([curve.value(at) for at in grids[axis]])
         heights = np.empty([len(grid) for grid in grids])
         for row, column in np.ndindex(*heights.shape[1:]):
-            cut = self.slice(grids[1][row], grids[2][column])
+            cut = self.slice(float(grids[1][row]), float(grids[2][column]))
             heights[:, row, column] = self._level(cut, grids[0], jacobians[0] + jacobians[1][row])
         tops = np.argwhere(heights == ndimage.maximum_filter(heights, 3, mode="nearest"))
         tops = tops[np.argsort(-heights[tuple(tops.T)], kind="stable")[:_MOST_STARTS]]

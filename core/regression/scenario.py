@@ -91,7 +91,8 @@ def scenario(
     rows, feedback = np.flatnonzero(changed), np.zeros(problem.n)
     if rho:
         feedback[rows] = diagonal(spatial, rho, rows, progress)
-    own = sum(
+    own = np.zeros(problem.n)
+    own += sum(
         coefficients[name] * (1 + rho * feedback) * change for name, change in changes.items()
     )
     own += sum(coefficients[name] * feedback * change for name, change in lags.items())
@@ -109,7 +110,7 @@ def scenario(
     return Scenario(
         changed,
         total,
-        np.asarray(own),
+        own,
         std_error,
         sums.critical_value(level) * std_error,
         level,

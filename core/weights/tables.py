@@ -92,7 +92,9 @@ def membership_weights(
     """Link features by the number of groups they share, from one row for each membership."""
     rows, warnings = _locate([id_text(member) for member in members], ids)
     kept = np.flatnonzero(rows >= 0)
-    return _shared_groups(len(ids), rows[kept], [groups[row] for row in kept], ids, warnings)
+    return _shared_groups(
+        len(ids), rows[kept], [groups[row] for row in kept.tolist()], ids, warnings
+    )
 
 
 def _shared_groups(

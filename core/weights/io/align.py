@@ -123,7 +123,7 @@ def _by_id(
 ) -> tuple[IntArray, list[str]]:
     labels = stored.weights.labels
     rows, warnings = locate_ids(ids, labels)
-    absent = [ids[row] for row in np.flatnonzero(rows < 0)]
+    absent = [ids[row] for row in np.flatnonzero(rows < 0).tolist()]
     unused = [labels[row] for row in np.setdiff1d(np.arange(len(labels)), rows)]
     if len(absent) > stored.unnamed_islands or (len(absent) == len(ids) and unused):
         others = f" The file has others, such as {examples(map(quoted, unused))}." if unused else ""
