@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Callable, TypeVar
 
+from .blas import one_blas_thread
 from .progress import Progress
 from .waiting import carried
 
@@ -29,7 +30,7 @@ def run_jobs(
     """Each job's result, in order. `progress` is called on the caller's thread only."""
     threads = threads or thread_count()
     progress(0.0)
-    with ThreadPoolExecutor(threads) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
         # A short queue bounds both the memory held and the wait after a cancellation.
         ahead = 2 * threads
         queue: deque[Future[Result]] = deque(pool.submit(carried(job)) for job in jobs[:ahead])
@@ -51,6 +52,6 @@ def both(
     """Two results, computed side by side if weights with so many links make that worthwhile."""
     if links <= FEWEST_THREADED_LINKS:
         return first(), second()
-    with ThreadPoolExecutor(1) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(1) as pool:
         other = pool.submit(carried(second))
         return first(), other.result()
