@@ -10,13 +10,11 @@ that matrix: exact, when all values are shuffled.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from ..support.arrays import FloatArray, dot
+from ..support.arrays import FloatArray
 from ..support.errors import SpilloverError
 from ..support.options import DEFAULT_SEED, GLOBAL_PERMUTATIONS, Tails
 from ..support.progress import Progress, silent
@@ -24,7 +22,7 @@ from ..weights.matrix import Weights
 from .checks import check_draws, checked_values, spread, z_scores
 from .global_result import GlobalTest, assemble
 from .moments import difference, gamma_variance, linked_count, weight_constants
-from .shuffles import Evaluate, pair_margins, shuffled_statistics
+from .shuffled_sums import PRODUCTS, SQUARED_GAPS, Mix, shuffled_sums
 from .similarity import lag_of
 
 
@@ -115,9 +113,8 @@ class LinkSums:
     values: FloatArray
     weights: Weights
     kurtosis: float
-    products: FloatArray  # Σ wᵢⱼ zᵢ zⱼ
-    ends: FloatArray  # Σ wᵢⱼ (zᵢ + zⱼ)
-    squares: FloatArray  # Σ wᵢⱼ (zᵢ² + zⱼ²)
+    series: FloatArray
+    """Columns for Σ wᵢⱼ zᵢzⱼ, Σ wᵢⱼ (zᵢ − zⱼ)², and the part of G's Σ wᵢⱼ xᵢxⱼ that varies."""
 
 
 def link_sums(
@@ -131,21 +128,16 @@ def link_sums(
 ) -> LinkSums:
     numbers, weights = checked_values(values, weights), weights.from_core()
     check_draws(permutations, seed)
-    z, measure = z_scores(numbers), partial(_sum_links, only_products)
-    sums = shuffled_statistics(z, weights, measure, permutations, seed, progress)
-    return LinkSums(numbers, weights, float(np.mean((z * z) ** 2)), *sums.T)
-
-
-def _sum_links(only_products: bool, pairs: sparse.coo_matrix) -> Evaluate:
-    if only_products:
-        return lambda z: (dot(z, pairs @ z), np.nan, np.nan)
-    margins = pair_margins(pairs)
-    return lambda z: (dot(z, pairs @ z), dot(z, margins), dot(z * z, margins))
+    z, mixes = z_scores(numbers), [PRODUCTS]
+    if not only_products:
+        mixes += [SQUARED_GAPS, Mix(1.0, ends=float(np.mean(numbers / spread(numbers))))]
+    sums = shuffled_sums(z, weights, mixes, permutations, seed, progress)
+    return LinkSums(numbers, weights, float(np.mean((z * z) ** 2)), sums)
 
 
 def _moran(sums: LinkSums, tails: Tails) -> GlobalTest:
     n, s0, s1, s2 = weight_constants(sums.weights)
-    series = linked_count(sums.weights) / s0 * sums.products / sums.weights.n
+    series = linked_count(sums.weights) / s0 * sums.series[:, 0] / sums.weights.n
     expected = -1 / (n - 1)
     normal = (n * n * s1 - n * s2 + 3 * s0**2) / (s0**2 * (n * n - 1))
     randomised = (
@@ -162,7 +154,7 @@ def _geary(sums: LinkSums, tails: Tails) -> GlobalTest:
     every = sums.weights.n
     kurtosis = sums.kurtosis * n / every
     scale = (linked_count(sums.weights) - 1) / (2 * s0 * every)
-    series = scale * (sums.squares - 2 * sums.products)
+    series = scale * sums.series[:, 1]
     normal = difference((2 * s1 + s2) * (n - 1), 4 * s0**2) / (2 * (every + 1) * s0**2)
     randomised = difference(
         (n - 1) * s1 * (n * n - 3 * every + 3 - kurtosis * (n - 1))
@@ -183,8 +175,7 @@ def _getis_ord(sums: LinkSums, tails: Tails) -> GlobalTest:
     x = sums.values / spread(sums.values)
     mean, linked = x.mean(), x[~weights.is_core_island]
     all_pairs = 2 * float(linked[1:] @ np.cumsum(linked)[:-1])
-    varying = sums.products + mean * sums.ends
-    series = (varying + mean**2 * s0) / all_pairs
+    series = (sums.series[:, 2] + mean**2 * s0) / all_pairs
     variance = gamma_variance(*lag_of(linked, linked).moments(), weights) / all_pairs**2
     exact_mean = s0 * (mean**2 - 1 / (weights.n - 1)) / all_pairs
     size = s0 * (1 + mean) / all_pairs

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse, stats
 
 from ..data.columns import Variable
-from ..support.arrays import FloatArray, dot
+from ..support.arrays import FloatArray, IntArray
 from ..support.errors import SpilloverError
 from ..support.options import DEFAULT_ALPHA, DEFAULT_SEED, GLOBAL_PERMUTATIONS, Correction, Tails
 from ..support.phrases import examples, quoted
@@ -21,10 +20,12 @@ from .conditional import equal_rows
 from .global_result import GlobalTest, assemble
 from .local import Evidence, LocalResult, LocalSettings, weigh_evidence
 from .moments import difference, weight_constants
-from .shuffles import Evaluate, pair_margins, shuffled_statistics
+from .shuffled_sums import Mix, shuffled_sums
 from .similarity import lag_of
 
 JOINS = ("BB", "BW")
+_MIXES = (Mix(0.5), Mix(-1.0, ends=0.5), Mix(0.5, ends=-0.5))
+"""BB, BW, and WW less the number of all joins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,8 @@ def join_counts(
     """
     x, weights = _checked_colours(values, weights), weights.from_core()
     check_draws(permutations, seed)
-    series = shuffled_statistics(x, weights, _count_joins, permutations, seed, progress)
+    series = shuffled_sums(x, weights, _MIXES, permutations, seed, progress)
+    series[:, 2] += weights.total / 2
     black, white = float(x.sum()), float((1 - x).sum())
     n, s0, _, _ = weight_constants(weights)
     # Islands take the analytic mean away from the true one by this factor.
@@ -108,17 +110,6 @@ def _checked_colours(values: ArrayLike, weights: Weights) -> FloatArray:
     if not np.isin(x, (0, 1)).all():
         raise SpilloverError("Join counts need values that are all 0 or 1, or all False or True.")
     return x
-
-
-def _count_joins(pairs: sparse.coo_matrix) -> Evaluate:
-    margins, joins = pair_margins(pairs), pairs.sum() / 2
-
-    def count(x: FloatArray) -> tuple[float, float, float]:
-        both = dot(x, pairs @ x) / 2
-        mixed = dot(x, margins) / 2 - 2 * both
-        return both, mixed, joins - both - mixed
-
-    return count
 
 
 def _falling(count: float, terms: int) -> float:
@@ -193,6 +184,21 @@ def _exact_evidence(x: FloatArray, weights: Weights, z: FloatArray) -> Evidence:
         x.astype(int) * (weights.neighbour_counts * n + black), return_inverse=True
     )
     k, count = np.divmod(cases, n)
-    null = stats.hypergeom(n - 1, int(x.sum()) - 1, k)
-    at_most, at_least = null.cdf(count)[case], null.sf(count - 1)[case]
+    at_most, at_least = _hypergeometric_tails(n - 1, int(x.sum()) - 1, k, count)[:, case]
     return Evidence(z, np.minimum(at_most, at_least), at_least < at_most)
+
+
+def _hypergeometric_tails(total: int, black: int, drawn: IntArray, found: IntArray) -> FloatArray:
+    """The chances of at most, and of at least, each count. scipy.stats takes long to import."""
+    tails = np.zeros((2, len(drawn)))
+    for k in np.unique(drawn).tolist():
+        counts = np.arange(max(k - (total - black), 0), min(k, black) + 1, dtype=float)
+        # Ratios of successive terms stay precise where logarithms of factorials would not.
+        last = counts[:-1]
+        ratios = (black - last) * (k - last) / ((last + 1) * (total - black - k + last + 1))
+        logs = np.append(0.0, np.cumsum(np.log(ratios)))
+        chances = np.exp(logs - logs.max())
+        chances /= chances.sum()
+        at = np.clip(found[drawn == k] - int(counts[0]), 0, len(counts) - 1)
+        tails[:, drawn == k] = np.cumsum(chances)[at], np.cumsum(chances[::-1])[::-1][at]
+    return np.minimum(tails, 1.0)

@@ -25,7 +25,6 @@ from .checks import check_draws
 from .global_result import GlobalTest, assemble
 from .local import LocalResult, LocalSettings, geary_warnings, shape_warnings, weigh_evidence
 from .moments import gamma_variance
-from .shuffles import shuffled_statistics
 from .vectors import NAMES, Vectors, as_vectors
 
 SIGNS = ("positive", "negative")
@@ -100,11 +99,9 @@ def multivariate_test(
     means = means + vectors.offset
     unit = float(means.mean()) if vectors.is_distance else 1.0
     scale = 1 / (weights.total * unit)
-    series = scale * shuffled_statistics(
-        vectors.points, weights, vectors.measure, permutations, seed, portion(progress, split, 1)
-    )
+    series = scale * vectors.shuffled(weights, permutations, seed, portion(progress, split, 1))
     variance = gamma_variance(means, variances, weights) * scale**2
     name, expected = NAMES[vectors.association], float(means.mean()) / unit
-    test = assemble(name, series[:, 0], expected, (None, variance), weights, tails)
+    test = assemble(name, series, expected, (None, variance), weights, tails)
     bound = global_bound(vectors, weights, test.statistic, scale, tails)
     return replace(test, bound=bound, warnings=vectors.warnings + test.warnings)

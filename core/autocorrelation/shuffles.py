@@ -8,97 +8,91 @@ precise as one with a fresh shuffle each time.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..support.arrays import FloatArray, IntArray, blocks, starts_of_runs
 from ..support.progress import Progress, portion, silent
-from ..support.waiting import checkpoint
-from ..support.workers import FEWEST_THREADED_LINKS, run_jobs
+from ..support.workers import FEWEST_THREADED_LINKS, Result, both, run_jobs
 from ..weights.matrix import Weights
-from .draws import canonical_order, with_cost_notice
+from ..weights.order import places_in, renumbered
+from .draws import canonical_order
 
-_RELABELLINGS = 20
+RELABELLINGS = 20
 _JOB_TERMS = 1 << 25
 _JOB_SHUFFLES = 1000
 _MOST_REFINEMENTS = 32
 
-Evaluate = Callable[[FloatArray], Sequence[float]]
 
+class Shuffles:
+    """The cell 20b + r is the map `deal(b)[labels[r]]`. The first of `cells` is the observed one.
 
-def shuffled_statistics(
-    values: FloatArray,
-    weights: Weights,
-    measure: Callable[[sparse.coo_matrix], Evaluate],
-    permutations: int,
-    seed: int,
-    progress: Progress,
-) -> FloatArray:
-    """Statistics of the observed map (row 0), and of each shuffle of the rows of `values`.
-
-    `measure` receives the weights, perhaps with wᵢⱼ + wⱼᵢ folded into one entry. It returns the
-    function that computes the statistics of one map.
+    `pairs` holds wᵢⱼ + wⱼᵢ once for each pair, row by row, in the numbering of those maps.
     """
-    if not permutations:
-        return np.array([measure(weights.matrix.tocoo())(values)])
-    progress = with_cost_notice(progress, permutations)
-    order = feature_order(values, weights, portion(progress, 0, 0))
-    progress(0.0)
-    pairs, seats = _compact(_folded(weights, order))
-    evaluate, ordered = measure(pairs), values[order]
-    progress(0.0)
 
-    generator = np.random.default_rng(seed)
-    labels = [
-        seats,
-        *(generator.permutation(weights.n)[seats] for _ in range(_RELABELLINGS - 1)),
-    ]
-    every_cell = (permutations // _RELABELLINGS + 1) * _RELABELLINGS
-    cells = np.sort(generator.choice(every_cell - 1, permutations, replace=False)) + 1
+    def __init__(
+        self, values: FloatArray, weights: Weights, permutations: int, seed: int, progress: Progress
+    ) -> None:
+        self._seed, self._is_large = seed, weights.links > FEWEST_THREADED_LINKS
+        generator = np.random.default_rng(seed)
 
-    def evaluate_cells(some: IntArray) -> FloatArray:
-        found = []
-        for row, run in groupby(some.tolist(), lambda cell: cell // _RELABELLINGS):
-            dealt = ordered
-            if row:
-                dealt = ordered.take(
-                    np.random.default_rng([seed, row]).permutation(weights.n), axis=0
-                )
-            found += [evaluate(dealt.take(labels[cell % _RELABELLINGS], axis=0)) for cell in run]
-        return np.array(found)
+        def draw() -> tuple[IntArray, list[IntArray]]:
+            order = feature_order(values, weights, portion(progress, 0, 0))
+            return order, [generator.permutation(weights.n) for _ in range(RELABELLINGS - 1)]
 
-    terms = weights.links * values[0].size
-    batches = blocks(permutations, min(_JOB_TERMS // terms, _JOB_SHUFFLES))
-    threads = None if weights.links > FEWEST_THREADED_LINKS else 1
-    null = run_jobs([partial(evaluate_cells, cells[batch]) for batch in batches], progress, threads)
-    return np.vstack([evaluate(ordered[seats]), *null])
+        if self._is_large:
+            (order, labels), self.pairs = both(
+                draw, lambda: _pairs(weights, weights.compact_order), weights.links
+            )
+            seats = places_in(order)[weights.compact_order]
+            self.labels = [seats, *(labels.pop(0).take(seats) for _ in range(len(labels)))]
+        else:
+            order, labels = draw()
+            self.pairs, self.labels = _pairs(weights, order), [np.arange(weights.n), *labels]
+            # Sorted, so that not even the rounding depends on the order of the rows.
+            self.pairs = self.pairs.tocsr().tocoo()
+        progress(0.0)
+        self.values, self.maps = values[order], permutations // RELABELLINGS + 1
+        others = generator.choice(self.maps * RELABELLINGS - 1, permutations, replace=False)
+        self.cells = np.append(0, np.sort(others) + 1)
+
+    def deal(self, number: int) -> FloatArray:
+        if not number:
+            return self.values
+        order = np.random.default_rng([self._seed, number]).permutation(len(self.values))
+        return self.values.take(order, axis=0)
+
+    def evaluate(
+        self, measure: Callable[[FloatArray], Result], cells: IntArray, progress: Progress
+    ) -> FloatArray:
+        """Of one map at a time. The cells are in rising order."""
+
+        def of_cells(some: IntArray) -> list[Result]:
+            found = []
+            for number, run in groupby(some.tolist(), lambda cell: cell // RELABELLINGS):
+                dealt = self.deal(number)
+                found += [measure(dealt.take(self.labels[at % RELABELLINGS], axis=0)) for at in run]
+            return found
+
+        terms = 2 * self.pairs.nnz * self.values[0].size
+        parts = blocks(len(cells), min(_JOB_TERMS // terms, _JOB_SHUFFLES))
+        jobs = [partial(of_cells, cells[part]) for part in parts]
+        return np.array([*chain.from_iterable(self.run(jobs, progress))])
+
+    def run(self, jobs: Sequence[Callable[[], Result]], progress: Progress) -> Iterator[Result]:
+        return run_jobs(jobs, progress, None if self._is_large else 1)
 
 
-def _folded(weights: Weights, order: IntArray) -> sparse.csr_matrix:
-    place = np.empty_like(order)
-    place[order] = np.arange(weights.n)
-    first, second = place[weights.rows], place[weights.matrix.indices]
-    ends = np.minimum(first, second), np.maximum(first, second)
-    return sparse.csr_matrix((weights.matrix.data, ends), weights.matrix.shape)
-
-
-def _compact(folded: sparse.csr_matrix) -> tuple[sparse.coo_matrix, IntArray]:
-    """The pairs, renumbered so that neighbours are close in memory, and the old numbers.
-
-    A flat list of pairs multiplies faster than short rows of uneven length.
-    """
-    if folded.nnz <= FEWEST_THREADED_LINKS:
-        return folded.tocoo(), np.arange(folded.shape[0])
-    checkpoint()
-    seats = reverse_cuthill_mckee((folded + folded.T).tocsr(), True).astype(np.intp)
-    checkpoint()
-    return folded[seats][:, seats].tocoo(), seats
+def _pairs(weights: Weights, order: IntArray) -> sparse.coo_matrix:
+    pairs = renumbered(weights.both_ways, order).tocoo(copy=False)
+    once = np.flatnonzero(pairs.row < pairs.col)
+    ends = pairs.row.take(once), pairs.col.take(once)
+    return sparse.coo_matrix((pairs.data.take(once), ends), pairs.shape)
 
 
 def feature_order(values: FloatArray, weights: Weights, progress: Progress = silent) -> IntArray:
@@ -109,8 +103,7 @@ def feature_order(values: FloatArray, weights: Weights, progress: Progress = sil
         return order
     # Integer arithmetic wraps around exactly, so these fingerprints have no rounding.
     rounded = weights.matrix.data.astype(np.float32).view(np.uint32).astype(np.uint64)
-    matrix = weights.matrix
-    links = sparse.csr_matrix((_scramble(rounded), matrix.indices, matrix.indptr), matrix.shape)
+    links = weights.shaped(_scramble(rounded))
     prints = _scramble(ranks.astype(np.uint64))
     for done in range(_MOST_REFINEMENTS):
         progress(done / _MOST_REFINEMENTS)
@@ -126,8 +119,3 @@ def feature_order(values: FloatArray, weights: Weights, progress: Progress = sil
 def _scramble(keys: IntArray) -> IntArray:
     mixed = (keys + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     return mixed ^ (mixed >> np.uint64(29))
-
-
-def pair_margins(pairs: sparse.coo_matrix) -> FloatArray:
-    ones = np.ones(pairs.shape[0])
-    return pairs @ ones + pairs.T @ ones

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from ..support.arrays import FloatArray, dot, row_dots
 from ..support.errors import SpilloverError
@@ -17,7 +16,9 @@ from ..support.progress import Progress
 from ..weights.matrix import Weights
 from .checks import as_numbers, check_weights, checked_values, deviations, from_median, spread
 from .distances import AbsoluteDistance, summed_distances
-from .shuffles import Evaluate, pair_margins
+from .draws import with_cost_notice
+from .shuffled_sums import PRODUCTS, SQUARED_GAPS, shuffled_sums
+from .shuffles import Shuffles
 from .similarity import InnerProduct, Similarity, squared_distance
 
 NAMES = {
@@ -52,18 +53,25 @@ class Vectors:
             return summed_distances(self.points, weights, _POWERS[self.association])
         return row_dots(self.points, weights.lag(self.points))
 
-    def measure(self, pairs: sparse.coo_matrix) -> Evaluate:
-        """Σ wᵢⱼ λ(i, j) for any arrangement of the points."""
-        margins = pair_margins(pairs)
+    def shuffled(
+        self, weights: Weights, permutations: int, seed: int, progress: Progress
+    ) -> FloatArray:
+        """Σ wᵢⱼ λ(i, j) for the observed map, and then for each shuffle."""
+        if self.association is not Association.GEARY_L1:
+            mix = SQUARED_GAPS if self.is_distance else PRODUCTS
+            return shuffled_sums(self.points, weights, [mix], permutations, seed, progress)[:, 0]
+        if not permutations:
+            return self.local_statistic(weights).sum(keepdims=True)
+        progress = with_cost_notice(progress, permutations)
+        shuffles = Shuffles(self.points, weights, permutations, seed, progress)
+        pairs = shuffles.pairs
         first, second = pairs.row.astype(np.intp), pairs.col.astype(np.intp)
 
-        def term(x: FloatArray) -> float:
-            if self.association is Association.GEARY_L1:
-                return dot(pairs.data, np.abs(x.take(first) - x.take(second)))
-            product = dot(x, pairs @ x)
-            return dot(x * x, margins) - 2 * product if self.is_distance else product
+        def summed_gaps(points: FloatArray) -> float:
+            columns = np.ascontiguousarray(points.T)
+            return sum(dot(pairs.data, np.abs(x.take(first) - x.take(second))) for x in columns)
 
-        return lambda points: [sum(map(term, np.ascontiguousarray(points.T)))]
+        return shuffles.evaluate(summed_gaps, shuffles.cells, progress)
 
 
 def as_vectors(

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ..support.arrays import FloatArray, IntArray, blocks
 from ..support.progress import Progress, portion, silent
-from .iteration import compact_order
+from ..weights.order import places_in
 from .probes import batch_width, random_signs
 from .spatial_filter import SpatialFilter
 from .walks import round_trips
@@ -61,7 +61,7 @@ def diagonal(
         group, found = np.arange(len(rows)), np.zeros(len(rows))
     else:
         # Rows that are close in this order are close on the map: keep them apart.
-        group = np.argsort(np.argsort(np.argsort(compact_order(spatial.weights))[rows])) % groups
+        group = np.argsort(np.argsort(places_in(spatial.weights.compact_order)[rows])) % groups
         found = _short_paths(spatial, rho, rows, first_step, portion(progress, 0, 0.3))
     for block in blocks(groups, batch_width(n)):
         progress(0.3 + 0.7 * block.start / groups)

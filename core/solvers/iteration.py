@@ -7,20 +7,13 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..support.arrays import FloatArray, IntArray, dot
 from ..support.progress import Progress
 from ..support.workers import run_jobs
-from ..weights.matrix import Weights
 
 TOLERANCE = 1e-11
 _MOST_STEPS = 400
-
-
-def compact_order(weights: Weights) -> IntArray:
-    """Rows in an order that keeps neighbours close."""
-    return np.asarray(reverse_cuthill_mckee(weights.both_ways, True), dtype=np.int64)
 
 
 def solve_columns(

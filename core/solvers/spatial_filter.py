@@ -16,8 +16,9 @@ from ..support.errors import SpilloverError
 from ..support.phrases import number
 from ..support.progress import Progress, portion, silent
 from ..weights.matrix import Weights
+from ..weights.order import places_in, renumbered
 from .factorisation import Factoriser, Factors
-from .iteration import TOLERANCE, compact_order, solve_columns
+from .iteration import TOLERANCE, solve_columns
 from .log_determinant import LogDeterminant
 from .series import Series
 from .spectrum import Spectrum
@@ -53,8 +54,8 @@ class SpatialFilter:
         self._order, compact = np.arange(n), weights
         if may_use_products:
             # Neighbours that are close in memory make every product faster.
-            self._order = compact_order(weights)
-            compact = Weights(weights.matrix[self._order][:, self._order])
+            self._order = weights.compact_order
+            compact = Weights(renumbered(weights.matrix, self._order))
         if exact is None:
             exact = n <= _EIGENVALUES_UP_TO or is_dense
         self.spectrum = Spectrum(compact, exact)
@@ -80,7 +81,7 @@ class SpatialFilter:
 
     def round_trips(self, progress: Progress = silent) -> FloatArray:
         """The diagonals of the low powers of W from the second, one to a row."""
-        return self.spectrum.round_trips(progress)[:, np.argsort(self._order)]
+        return self.spectrum.round_trips(progress)[:, places_in(self._order)]
 
     @property
     def transposed(self) -> sparse.csr_matrix:

@@ -12,11 +12,12 @@ import numpy as np
 from scipy import sparse
 
 from ..geometry.pairs import entry_rows
-from ..support.arrays import BoolArray, FloatArray, IntArray, divide_or
+from ..support.arrays import BoolArray, FloatArray, IntArray, divide_or, dot
 from ..support.errors import SpilloverError
 from ..support.options import Standardize
 from ..support.waiting import checkpoint
 from .foreign import libpysal_weights, networkx_graph, read_foreign
+from .order import compact_order
 from .radius import spectral_radius
 
 
@@ -131,11 +132,29 @@ class Weights:
     @cached_property
     def both_ways(self) -> sparse.csr_matrix:
         """W + W'."""
-        return self.matrix + self.transposed
+        if not self.is_mutual:
+            return self.matrix + self.transposed
+        back = self.transposed
+        return sparse.csr_matrix(
+            (self.matrix.data + back.data, back.indices, back.indptr), back.shape
+        )
+
+    @cached_property
+    def is_mutual(self) -> bool:
+        """Whether each link has one back. W' then has its entries in the same places."""
+        own, back = self.matrix, self.transposed
+        return np.array_equal(own.indptr, back.indptr) and np.array_equal(own.indices, back.indices)
+
+    @cached_property
+    def compact_order(self) -> IntArray:
+        """The rows, in an order that keeps neighbours close."""
+        return compact_order(self.both_ways)
 
     @cached_property
     def trace_of_square(self) -> float:
         """tr(W²)."""
+        if self.is_mutual:
+            return dot(self.matrix.data, self.transposed.data)
         checkpoint()
         return float(self.matrix.multiply(self.transposed).sum())
 
@@ -156,10 +175,12 @@ class Weights:
 
     def with_values(self, values: FloatArray) -> Weights:
         """The same links with other weights, given in the order of `matrix.data`."""
+        return replace(self, matrix=self.shaped(values))
+
+    def shaped(self, values: FloatArray) -> sparse.csr_matrix:
+        """One value for each link, as a matrix. It shares the read-only arrays of `matrix`."""
         pattern = self.matrix
-        return replace(
-            self, matrix=sparse.csr_matrix((values, pattern.indices, pattern.indptr), pattern.shape)
-        )
+        return sparse.csr_matrix((values, pattern.indices, pattern.indptr), pattern.shape)
 
     def standardized(self, style: Standardize | str = Standardize.ROWS) -> Weights:
         style = Standardize(style)
