@@ -9,10 +9,15 @@ import numpy as np
 PREDICTORS = ["x1", "x2", "x3"]
 
 
-def report(work):
-    """Print the best time of up to five runs within ten seconds, and the answer."""
+def report(work, prepare=lambda: None):
+    """Print the best time, and the answer. `prepare` runs untimed before each run.
+
+    Runs go on for ten seconds, or until there are five of them and three seconds have passed. So
+    a quick job and a slow one both meet the quiet moments of a shared machine.
+    """
     times = []
-    while len(times) < 5 and sum(times) < 10:
+    while (len(times) < 5 or sum(times) < 3) and sum(times) < 10:
+        prepare()
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)

@@ -25,13 +25,18 @@ job, path = sys.argv[1:]
 layer = read_geopackage(path)
 names = ["y", *PREDICTORS]
 table = np.column_stack([layer[name] for name in names])
-y, weights = table[:, 0], core.contiguity_weights(layer.shapes).standardized()
+y, weights = layer["y"], core.contiguity_weights(layer.shapes).standardized()
 points = centroids(layer.shapes)
 
 
+def forget():
+    """New weights for each run, so that nothing is cached from an earlier one."""
+    global weights  # noqa: PLW0603
+    weights = replace(weights)
+
+
 def problem():
-    """With new weights each time, so that nothing is cached from an earlier run."""
-    return problem_of(y, dict(zip(names[1:], table.T[1:])), replace(weights))
+    return problem_of(y, {name: layer[name] for name in PREDICTORS}, weights)
 
 
 def local(result):
@@ -74,5 +79,6 @@ report(
         "ml_small": lambda: likelihood(Model.LAG),
         "gwr": gwr_alone,
         "gwr_tested": lambda: fit_gwr(y, problem().design, points).aicc,
-    }[job]
+    }[job],
+    forget,
 )

@@ -16,7 +16,7 @@ from ..regression.dependence import (
 )
 from ..regression.inference import Hypothesis, chi_squared
 from ..regression.problem import Problem
-from ..regression.residual_tests import heteroskedasticity_tests, jarque_bera, white_test
+from ..regression.residual_tests import heteroskedasticity_tests, jarque_bera
 from ..regression.result import Fit
 from ..support.options import DEFAULT_ALPHA, Model
 from ..support.phrases import examples, quoted
@@ -76,25 +76,35 @@ def diagnose(
 
     With variances by regime, the tests apply to the model rescaled to one variance.
     """
-    links, known = problem.weights.links, fit
-    fit, _ = both(lambda: known or fit_model(problem, Model.OLS), lambda: problem.weights.s1, links)
-    progress(0.4)
+    links = problem.weights.links
+
+    def of_residuals() -> tuple[Fit, tuple[Hypothesis, ...]]:
+        found = fit or fit_model(problem, Model.OLS)
+        even = found.standardised_residuals if problem.groupwise_variance else found.residuals
+        step = portion(progress, 0.2, 0.5)
+        tests = heteroskedasticity_tests(even, problem.design, with_white=True, progress=step)
+        return found, (jarque_bera(even), *tests)
+
+    def of_weights() -> object:
+        """Only to have them at hand."""
+        return problem.weights.s1, problem.weights.pairs, problem.weights.row_sums
+
+    (fit, residual_tests), _ = both(of_residuals, of_weights, links)
+    progress(0.5)
     tested, residuals = problem, fit.residuals
     if problem.groupwise_variance:
         tested, residuals = problem.homoskedastic(fit.scale), fit.standardised_residuals
     basis, weights = tested.design.basis, tested.weights
 
-    def of_residuals() -> tuple[tuple[Hypothesis, ...], list[Hypothesis]]:
-        found = jarque_bera(residuals), *heteroskedasticity_tests(residuals, problem.design)
-        white = white_test(residuals, problem.design, portion(progress, 0.5, 0.8))
-        lagrange = lagrange_tests(tested.y, residuals, basis, weights)
-        return (*found, white), lagrange + durbin_tests(residuals, tested.design, weights, lagrange)
+    def of_lags() -> list[Hypothesis]:
+        found = lagrange_tests(tested.y, residuals, basis, weights)
+        return found + durbin_tests(residuals, tested.design, weights, found)
 
     def of_pairs() -> tuple[ResidualMoran, Hypothesis]:
         moran = residual_moran(residuals, basis, weights)
         return moran, kelejian_robinson(residuals, tested.design, weights)
 
-    (residual_tests, lagrange), (moran, pairwise) = both(of_residuals, of_pairs, links)
+    lagrange, (moran, pairwise) = both(of_lags, of_pairs, links)
     if moran.variance == 0:
         # The statistics are then fixed by the design, whatever the data.
         lagrange = [chi_squared(test.key, test.name, math.nan, *test.df) for test in lagrange]

@@ -8,14 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.pairs import entry_rows
-from ..support.arrays import FloatArray, blocks, upper_triangle
+from ..support.arrays import FloatArray, dot, triangle_by_blocks
 from ..weights.matrix import Weights
 from .design import INTERCEPT, Design
 from .inference import Hypothesis, chi_squared, z_test
 from .linear import independent_part
-
-_PRODUCTS_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True)
@@ -38,13 +35,13 @@ def residual_moran(residuals: FloatArray, basis: FloatArray, weights: Weights) -
     """
     n = weights.n - weights.island_count
     freedom, factor = n - basis.shape[1], n / weights.total
-    statistic = factor * (residuals @ weights.lag(residuals)) / (residuals @ residuals)
+    lags = weights.both_ways @ _side_by_side(basis, residuals)
+    statistic = factor * dot(residuals, lags[:, -1]) / (2 * dot(residuals, residuals))
     if freedom < 1:
         return ResidualMoran(float(statistic), math.nan, math.nan)
-    spread = np.array([weights.both_ways @ column / 2 for column in basis.T]).T
-    inner = basis.T @ spread
+    inner, sizes = (basis.T @ lags)[:, :-1] / 2, np.diag(lags.T @ lags)[:-1]
     trace = np.trace(inner)
-    squares = weights.s1 - 4 * np.einsum("ij,ij", spread, spread) + 2 * np.sum(inner**2)
+    squares = weights.s1 - sizes.sum() + 2 * np.sum(inner**2)
     excess = squares - 2 * trace**2 / freedom
     variance = factor**2 * excess / (freedom * (freedom + 2)) if excess > 1e-10 * weights.s1 else 0
     return ResidualMoran(float(statistic), float(-factor * trace / freedom), float(variance))
@@ -55,8 +52,8 @@ def lagrange_tests(
 ) -> list[Hypothesis]:
     """LM tests for a lag and for spatial errors (Anselin, Bera, Florax and Yoon 1996)."""
     variance = float(residuals @ residuals) / len(y)
-    error_score = float(residuals @ weights.lag(residuals)) / variance
-    lagged_fit = weights.lag(y - residuals)
+    lagged_residuals, lagged_fit = weights.lag(_side_by_side(residuals, y - residuals)).T.copy()
+    error_score = float(residuals @ lagged_residuals) / variance
     unexplained: FloatArray = lagged_fit - basis @ (basis.T @ lagged_fit)
     trace = weights.s1
     # The two alternatives differ only through the part of WXβ that X does not explain.
@@ -82,13 +79,18 @@ def durbin_tests(
     # A lag that the model has already would add only its rounding.
     lagged = {term.lag_of for term in design.terms}
     is_new = [term.variable != INTERCEPT and term.name not in lagged for term in design.terms]
-    centred = design.about_means[:, is_new]
-    constant = [weights.row_sums] * weights.has_uneven_sums
-    lags = np.array([*map(weights.lag, centred.T), *constant]).reshape(-1, weights.n).T
-    extra = independent_part(lags, design.basis)
-    is_testable = centred.shape[1] and design.k + extra.shape[1] < len(extra)
+    lags = weights.lag(_side_by_side(design.about_means[:, is_new])).T
+    parts = [design.basis.T, lags, *[weights.row_sums] * weights.has_uneven_sums, residuals]
+    # The triangle stands in for the n rows: it has the same sums of products.
+    triangle = triangle_by_blocks(
+        lambda block: np.vstack([part[..., block] for part in parts]),
+        weights.n,
+        design.k + len(lags) + weights.has_uneven_sums + 1,
+    )
+    extra = independent_part(triangle[:, design.k : -1], triangle[:, : design.k])
+    is_testable = len(lags) and design.k + extra.shape[1] < weights.n
     df = extra.shape[1] if is_testable else 0
-    alone = float(np.sum((residuals @ extra) ** 2) / np.mean(residuals**2))
+    alone = float(np.sum((triangle[:, -1] @ extra) ** 2) * weights.n / (residuals @ residuals))
     lag, error = (test.statistic for test in lagrange[:2])
     joint = alone + error
     return [
@@ -100,17 +102,17 @@ def durbin_tests(
 
 def kelejian_robinson(residuals: FloatArray, design: Design, weights: Weights) -> Hypothesis:
     """Regress eᵢeⱼ on xᵢ∘xⱼ over pairs of neighbours. It assumes no form of dependence."""
-    first, second = entry_rows(weights.both_ways), weights.both_ways.indices
-    once = np.flatnonzero(first < second)
-    first, second, pairs, k = first[once], second[once], len(once), design.k
-    columns = np.vstack([design.matrix.T, residuals])
-    # With a feature's values side by side, fetching a neighbour is one read from memory.
-    table = np.ascontiguousarray((columns / np.abs(columns).max(axis=1, keepdims=True)).T)
-    triangle = np.zeros((k + 1, k + 1))
-    for block in blocks(pairs, max(_PRODUCTS_AT_ONCE // k, 4 * k)):
-        products = table.take(first[block], axis=0)
-        products *= table.take(second[block], axis=0)
-        triangle = upper_triangle(np.vstack([triangle, upper_triangle(products)]))
+    (first, second), k = weights.pairs, design.k
+    columns, pairs = [*design.matrix.T, residuals], len(first)
+    table = _side_by_side(*(column / max(column.max(), -column.min()) for column in columns))
+
+    def products(block: slice) -> FloatArray:
+        found = table.take(first[block], axis=0, mode="wrap")
+        found *= table.take(second[block], axis=0, mode="wrap")
+        return found.T
+
+    triangle = np.vstack([triangle_by_blocks(products, pairs, k + 1), np.zeros((k + 1, k + 1))])
+    triangle = triangle[: k + 1]
     # A category with no pair of neighbours inside it gives an empty column.
     lengths = np.linalg.norm(triangle[:, :k], axis=0)
     axes, sizes, _ = np.linalg.svd(triangle[:, :k][:, lengths > 0] / lengths[lengths > 0])
@@ -119,3 +121,10 @@ def kelejian_robinson(residuals: FloatArray, design: Design, weights: Weights) -
     left = parts[rank:].sum() if pairs > rank else 0.0
     statistic = pairs * parts[:rank].sum() / left if left > 0 else math.nan
     return chi_squared("kelejian_robinson", "Kelejian–Robinson", statistic, rank)
+
+
+def _side_by_side(*columns: FloatArray) -> FloatArray:
+    """With a feature's values together, fetching a neighbour is one read from memory."""
+    parts = [each.reshape(len(each), -1) if each.size else each for each in columns]
+    table = np.empty((len(parts[0]), sum(part.shape[1] for part in parts)))
+    return np.concatenate(parts, axis=1, out=table)

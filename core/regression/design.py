@@ -79,6 +79,8 @@ class Design:
         """
         is_constant = np.array([term.variable == INTERCEPT for term in self.terms])
         is_lag = np.array([term.lag_of is not None for term in self.terms])
+        if is_constant.sum() == 1 and not is_lag.any() and not self.varies[is_constant][0]:
+            return self.matrix - self.matrix.mean(axis=0) * ~is_constant
         matrix = self.matrix.copy(order="F")
         for own, others in ((~is_lag, is_constant & ~is_lag), (is_lag, is_constant)):
             if not (own & ~is_constant).any():

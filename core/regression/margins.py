@@ -98,22 +98,26 @@ def _stored_products(columns: Mapping[str, FloatArray], suspects: list[str]) -> 
     if len(names) < 2 or not suspects or len(columns[names[0]]) < _FEWEST_ROWS:
         return {}
     spread = {name: columns[name].std() for name in names}
-    z = {name: (columns[name] - columns[name].mean()) / spread[name] for name in names}
-    few = slice(None, None, max(len(z[names[0]]) // _SCREENED_ROWS, 1))
-    screened = np.column_stack([z[name][few] for name in suspects])
+    mean, n = {name: columns[name].mean() for name in names}, len(columns[names[0]])
+
+    def z(name: str, step: int = 1) -> FloatArray:
+        return np.asarray((columns[name][::step] - mean[name]) / spread[name])
+
+    few = {name: z(name, max(n // _SCREENED_ROWS, 1)) for name in names}
+    screened = np.column_stack([few[name] for name in suspects])
     found: dict[str, Slopes] = {}
 
     def sources(name: str) -> set[str]:
         return {name}.union(*map(sources, found.get(name, ())))
 
     for first, second in combinations_with_replacement(names, 2):
-        a, b = z[first], z[second]
-        allowed = _STORED_ERROR * np.sqrt(len(a))
-        close = np.linalg.norm(_bilinear(a[few], b[few], screened)[1], axis=0) <= allowed
+        allowed = _STORED_ERROR * np.sqrt(n)
+        close = np.linalg.norm(_bilinear(few[first], few[second], screened)[1], axis=0) <= allowed
         for name in (suspects[at] for at in np.flatnonzero(close)):
             if name in found or name in sources(first) | sources(second):
                 continue
-            (_, of_a, of_b, of_both), left = _bilinear(a, b, z[name])
+            a, b = z(first), z(second)
+            (_, of_a, of_b, of_both), left = _bilinear(a, b, z(name))
             # Any function of three values is a parabola, and so is the indicator of one of them.
             is_code = first == second and len(np.unique(a)) < _FEWEST_VALUES_FOR_A_CURVE
             if np.linalg.norm(left) > allowed or abs(of_both) < 10 * _STORED_ERROR or is_code:

@@ -22,10 +22,12 @@ def fit_ols(problem: Problem, *, robust: bool = False) -> Fit:
         estimates = basis.T @ problem.y
         linear = LinearFit(estimates, basis, problem.y - basis @ estimates)
         variances = problem.group_variances(linear.residuals, k / n)
-    row_variances = linear.residuals**2 if robust else variances[problem.variance_groups]
-    coefficients = term_coefficients(
-        problem, Model.OLS, linear.estimates, linear.covariance(row_variances), n - k
-    )
+    if robust or problem.groupwise_variance:
+        row_variances = linear.residuals**2 if robust else variances[problem.variance_groups]
+        covariance = linear.covariance(row_variances)
+    else:
+        covariance = variances * np.eye(k)
+    coefficients = term_coefficients(problem, Model.OLS, linear.estimates, covariance, n - k)
     return Fit(
         problem,
         Model.OLS,
@@ -50,5 +52,5 @@ def overall_test(problem: Problem, coefficients: Coefficients) -> tuple[Hypothes
 
 def normal_log_likelihood(problem: Problem, residuals: FloatArray) -> float:
     """Of independent normal innovations, at their most likely variances."""
-    counts = np.bincount(problem.variance_groups)
+    counts = problem.group_sums(np.broadcast_to(1.0, problem.n))
     return float(-counts @ (np.log(2 * np.pi * problem.group_variances(residuals)) + 1) / 2)

@@ -70,15 +70,23 @@ class Problem:
     def variance_groups(self) -> IntArray:
         return self.regime_codes if self.groupwise_variance else np.zeros(self.n, dtype=int)
 
+    def group_sums(self, values: FloatArray) -> FloatArray:
+        if self.groupwise_variance:
+            return np.bincount(self.regime_codes, values)
+        return values.sum(keepdims=True)
+
+    @cached_property
+    def _noise(self) -> float:
+        """A variance this small is the rounding of y."""
+        return float(1e-20 * self.y.var() + 1e-29 * self.y.mean() ** 2)
+
     def group_variances(
         self, residuals: FloatArray, leverage: FloatArray | float = 0.0
     ) -> FloatArray:
         """Each variance group's sum of squares, over its count less its share of `leverage`."""
-        groups = self.variance_groups
-        freedom = np.bincount(groups, np.broadcast_to(1 - leverage, groups.shape))
-        variances = np.bincount(groups, residuals**2) / freedom
-        noise = 1e-20 * self.y.var() + 1e-29 * np.mean(self.y**2)
-        if not (variances > noise).all():
+        freedom = self.group_sums(np.broadcast_to(1 - leverage, self.n))
+        variances = self.group_sums(residuals**2) / freedom
+        if not (variances > self._noise).all():
             where = ""
             if self.groupwise_variance and self.regimes and self.regimes.levels:
                 where = f" in the regime {quoted(self.regimes.levels[int(variances.argmin())])}"
@@ -90,7 +98,9 @@ class Problem:
 
     def deviations(self, variances: FloatArray) -> FloatArray:
         """Each feature's standard deviation, given each variance group's variance."""
-        return np.sqrt(variances)[self.variance_groups]
+        if not self.groupwise_variance:
+            return np.full(self.n, np.sqrt(variances[0]))
+        return np.sqrt(variances)[self.regime_codes]
 
     def homoskedastic(self, scale: FloatArray) -> Problem:
         """The same model with each row divided by its error's standard deviation."""

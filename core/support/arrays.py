@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 
@@ -22,6 +22,7 @@ BoolArray = AnyArray
 TextArray = AnyArray
 
 _TALL = 5_000
+_CACHED_VALUES = 150_000
 
 
 def expand_ranges(starts: IntArray, counts: IntArray) -> tuple[IntArray, IntArray]:
@@ -84,15 +85,31 @@ def row_norms(vectors: FloatArray) -> FloatArray:
 def upper_triangle(columns: FloatArray) -> FloatArray:
     """R of the QR decomposition: a few rows with the same sums of squares and products."""
     checkpoint()
-    if len(columns) >= _TALL:
-        # Sums of products are far quicker, and lose under three digits if columns are distinct.
-        products = columns.T @ columns
-        lengths = np.sqrt(np.diag(products))
-        if (lengths > 1e-100).all() and np.isfinite(products).all():
-            sizes = np.linalg.eigvalsh(products / np.outer(lengths, lengths))
-            if sizes[0] > 1e-3 * sizes[-1]:
-                return np.linalg.cholesky(products).T
-    return np.asarray(np.linalg.qr(columns, mode="r"))
+    root = _safe_root(columns.T @ columns) if len(columns) >= _TALL else None
+    return np.asarray(np.linalg.qr(columns, mode="r")) if root is None else root
+
+
+def triangle_by_blocks(columns: Callable[[slice], FloatArray], n: int, width: int) -> FloatArray:
+    """`upper_triangle` of n rows that are never held at once. `columns` gives some, transposed."""
+    size = max(_CACHED_VALUES // width, _TALL, 4 * width)
+    if n >= _TALL:
+        parts = map(columns, blocks(n, size))
+        root = _safe_root(sum((part @ part.T for part in parts), np.zeros((width, width))))
+        if root is not None:
+            return root
+    triangle = np.zeros((0, width))
+    for block in blocks(n, size):
+        triangle = np.linalg.qr(np.vstack([triangle, columns(block).T]), mode="r")
+    return triangle
+
+
+def _safe_root(products: FloatArray) -> FloatArray | None:
+    """Sums of products are far quicker than QR, and lose under three digits if this gives any."""
+    lengths = np.sqrt(np.diag(products))
+    if not ((lengths > 1e-100).all() and np.isfinite(products).all()):
+        return None
+    sizes = np.linalg.eigvalsh(products / np.outer(lengths, lengths))
+    return np.linalg.cholesky(products).T if sizes[0] > 1e-3 * sizes[-1] else None
 
 
 def divide_or(numerator: FloatArray, denominator: FloatArray, fallback: float) -> FloatArray:

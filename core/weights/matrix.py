@@ -146,6 +146,13 @@ class Weights:
         return np.array_equal(own.indptr, back.indptr) and np.array_equal(own.indices, back.indices)
 
     @cached_property
+    def pairs(self) -> tuple[IntArray, IntArray]:
+        """The lower and the higher row of each pair with a link in either direction."""
+        links = self.both_ways.tocoo(copy=False)
+        once = np.flatnonzero(links.row < links.col)
+        return links.row.take(once), links.col.take(once)
+
+    @cached_property
     def compact_order(self) -> IntArray:
         """The rows, in an order that keeps neighbours close."""
         return compact_order(self.both_ways)
