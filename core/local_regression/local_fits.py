@@ -103,10 +103,7 @@ class LocalFits:
         """By feature and bandwidth: the residual, the leverage and the first redundant column."""
         sums, parts = [], []
         for patch in patches:
-            products = self._products[patch.columns[: patch.widths.max()]]
-            sums.append(
-                [patch.weights(at) @ products[:width] for at, width in enumerate(patch.widths)]
-            )
+            sums.append(patch.sums(self._products))
             parts.append(patch.rows)
         rows = np.concatenate(parts)
         moments = np.concatenate(sums, axis=1).transpose(2, 0, 1)[self._position[:-1]]

@@ -21,6 +21,7 @@ EVERY_COUNT_UP_TO = 300
 _RUNG = 1.35
 """The ratio of the areas that one rung and the next cover."""
 _RUNGS_AT_ONCE = 4
+_NARROW = 160
 _TRIALS_AT_ONCE = 16
 _DIPS = 3
 _CONTENDER = 3.0
@@ -48,6 +49,7 @@ def search_bandwidth(fits: LocalFits, progress: Progress) -> list[Trial]:
         return search.trials
     search.climb(portion(progress, 0, _CLIMB))
     rest = forecast(portion(progress, _CLIMB, 1), "the search for the bandwidth", _REMEDY)
+    search.prepare_for_the_best(portion(rest, 0, 0))
     for done in range(_MOST_ROUNDS):
         step = portion(rest, 1 - 0.7**done, 1 - 0.7 ** (done + 1))
         if not search.attempt(search.closer_look(), step) and not (
@@ -99,6 +101,14 @@ def _spaced(windows: Windows, low: float, high: float, steps: float) -> list[flo
     return sorted({low, high, *(round(at) if windows.adaptive else at for at in inner)})
 
 
+def _flights(rungs: Sequence[float], windows: Windows) -> list[slice]:
+    """The rungs to try together. Narrow ones cost little but their finding, and wide ones much."""
+    if not (windows.adaptive and windows.kernel is Kernel.BISQUARE):
+        return list(blocks(len(rungs), _RUNGS_AT_ONCE))
+    narrow = max(sum(rung <= _NARROW for rung in rungs), 1)
+    return [slice(0, narrow), *(slice(at, at + 2) for at in range(narrow, len(rungs), 2))]
+
+
 def _tell_both(first: Progress, second: Progress, share: float) -> None:
     first(share)
     second(share)
@@ -124,20 +134,29 @@ class _Search:
 
     def climb(self, progress: Progress) -> None:
         rungs, fits = ladder(self._windows, self._fits.k), self._fits
-        parts = list(blocks(len(rungs), _RUNGS_AT_ONCE))
+        parts = _flights(rungs, self._windows)
+        if self._windows.kernel is Kernel.BISQUARE:
+            self._windows.expect(rungs[0], rungs[parts[0]][-1], portion(progress, 0, 0))
         # The last rungs cost far more than the first, so the notice needs shares of its own.
         costs = [0, *accumulate(_OVERHEAD + fits.windows.reach(rungs[at][-1]) for at in parts)]
         shares = [_CLIMB * cost / costs[-1] for cost in costs]
         remedy = f"It ends much sooner if the coefficients clearly vary by place. {_REMEDY}"
         notice = forecast(silent, "a search through all bandwidths", remedy)
         for block, start, stop in zip(parts, shares, shares[1:]):
-            step = portion(progress, block.start / len(rungs), block.stop / len(rungs))
+            step = portion(progress, block.start / len(rungs), min(block.stop / len(rungs), 1))
             self.attempt(rungs[block], partial(_tell_both, step, portion(notice, start, stop)))
             # Wider windows fit less closely, and never have fewer parameters than the global model.
             widest = self._tried[rungs[block][-1]]
             floor = fits.aicc(widest.squares, fits.global_trace)
             if math.isfinite(widest.aicc) and floor > best_of(self.trials).aicc + _CONTENDER:
                 return
+
+    def prepare_for_the_best(self, progress: Progress) -> None:
+        """Most trials from here on lie between the rungs beside it."""
+        trials = self.trials
+        at = trials.index(best_of(trials))
+        around = trials[max(at - 1, 0) : at + 2]
+        self._windows.expect(around[0].bandwidth, around[-1].bandwidth, progress)
 
     def closer_look(self) -> Iterator[float]:
         trials = self.trials

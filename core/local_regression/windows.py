@@ -31,7 +31,13 @@ _SUPPORT = {Kernel.BISQUARE: 1.0, Kernel.GAUSSIAN: 9.0}
 _PATCH_ROWS, _FEWEST_PATCH_ROWS = 64, 8
 _PATCH_CELLS = 500_000
 _JOB_CELLS = 10_000_000
-_JOB_FITS = 8_192
+_JOB_FITS, _FEWEST_JOBS = 8_192, 4
+_CACHED_CELLS = 120_000
+_KNOWN_CELLS, _KEPT_COLUMNS = 16_000_000, 2_000_000
+_ALL_AROUND = 4_000
+"""On a layer this small, it is quickest to sort all features around each centre, once."""
+_SORTING_COST = 7
+"""Of one number, over that of passing it in a partition."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +53,46 @@ class Patch:
     widths: IntArray
     """How many of the columns each bandwidth reaches."""
 
-    def weights(self, bandwidth: int = 0) -> FloatArray:
-        """For the bandwidth at this position. The columns that it cannot reach are left off."""
-        squares = self.squared_distances[:, : self.widths[bandwidth]]
-        scale = self.radii[bandwidth, :, None] ** -2.0
+    def weights(self) -> FloatArray:
+        """For the first bandwidth. The columns that it cannot reach are left off."""
+        return self._weights(slice(0, 1))[0]
+
+    def sums(self, values: FloatArray) -> FloatArray:
+        """Weighted sums of the features' `values`, by bandwidth, row and column of `values`."""
+        near = values.take(self.columns[: self.widths.max()], axis=0)
+        sums = np.empty((*self.radii.shape, values.shape[1]))
+        start, widths = 0, self.widths.tolist()
+        for stop in range(1, len(widths) + 1):
+            # Bandwidths of like reach go together: threads queue up between many small steps.
+            cells = (stop + 1 - start) * len(self.rows) * max(widths[start : stop + 1])
+            if stop == len(widths) or cells > _CACHED_CELLS:
+                weights = self._weights(slice(start, stop))
+                width = weights.shape[2]
+                flat = sums[start:stop].reshape(-1, values.shape[1])
+                np.matmul(weights.reshape(-1, width), near[:width], out=flat)
+                start = stop
+        return sums
+
+    def _weights(self, bandwidths: slice) -> FloatArray:
+        squares = self.squared_distances[:, : self.widths[bandwidths].max()]
+        scale = self.radii[bandwidths, :, None] ** -2.0
         if self.kernel is Kernel.GAUSSIAN:
-            values = squares * (-0.5 * scale)
+            values = np.multiply(squares, -0.5 * scale, order="C")
             # Numbers near underflow are very slow to multiply.
             return np.exp(np.maximum(values, -100.0, out=values), out=values)
-        values = squares * scale
+        values = np.multiply(squares, scale, order="C")
         np.minimum(values, 1.0, out=values)
         values -= 1.0
         return np.square(values, out=values)
+
+
+class _Group:
+    """Close features, and their distances from a central one. It may keep the others around it."""
+
+    def __init__(self, rows: IntArray, centre: FloatArray, offsets: FloatArray) -> None:
+        self.rows, self.centre, self.offsets = rows, centre, offsets
+        self.around: tuple[float, IntArray, FloatArray] = (-1.0, rows, offsets)
+        """A distance from the centre; the features within it, nearest first; their distances."""
 
 
 class Windows:
@@ -80,7 +114,9 @@ class Windows:
         self.places = Sites(points)
         self.points = points
         self._tree = cKDTree(points)
-        self._groups = list(compact_groups(points, np.arange(self.n)))
+        self._groups = list(map(self._group, compact_groups(points, np.arange(self.n))))
+        self._known = range(0), np.empty((self.n, 0))
+        """Some counts, and each feature's squared distance to its neighbour of each such rank."""
 
     def distances_to_nearest(self, count: int) -> FloatArray:
         """From each feature to its `count`th nearest, which counts the feature itself."""
@@ -89,7 +125,20 @@ class Windows:
     def reach(self, bandwidth: float) -> int:
         """About how many features a patch weights, which sets its cost."""
         samples = self._groups[:: len(self._groups) // 4 + 1]
-        return max(len(self._candidates(rows, bandwidth)[0]) for rows in samples)
+        return max(len(self._candidates(group, bandwidth)[0]) for group in samples)
+
+    def expect(self, low: float, high: float, progress: Progress) -> None:
+        """Find the radii for all counts in this range at once, if there is room to keep them."""
+        counts, known = range(int(low), int(high) + 1), self._known[0]
+        is_known = counts[0] in known and counts[-1] in known
+        if self.adaptive and not is_known and self.n * len(counts) <= _KNOWN_CELLS:
+            self._known = range(0), np.empty((self.n, 0))
+
+            def of_groups(groups: Sequence[_Group]) -> FloatArray:
+                blocks = self._distances(groups, high, support=1.0)
+                return np.vstack([_ranked(squares, counts) for *_, squares in blocks])
+
+            self._known = counts, self._for_all(of_groups, high, 1, progress)
 
     def sweep(
         self,
@@ -98,72 +147,125 @@ class Windows:
         progress: Progress,
     ) -> FloatArray:
         """Run `work` on threads. It returns a row for each row of its patches; so does this."""
-        fits = min(_JOB_CELLS // self.reach(max(bandwidths)), _JOB_FITS)
-        parts = [
-            self._groups[block]
-            for block in blocks(len(self._groups), fits // (len(bandwidths) * _PATCH_ROWS))
-        ]
-        jobs = [partial(work, self._patches(part, bandwidths)) for part in parts]
-        found = np.empty(0)
-        for position, result in enumerate(run_jobs(jobs, progress)):
-            if not position:
-                found = np.empty((self.n, *result.shape[1:]))
-            found[np.concatenate(parts[position])] = result
-        return found
+        return self._for_all(
+            lambda groups: work(self._patches(groups, bandwidths)),
+            max(bandwidths),
+            len(bandwidths),
+            progress,
+        )
 
     def patches(self, bandwidths: Sequence[float]) -> Iterator[Patch]:
         return self._patches(self._groups, bandwidths)
 
-    def _patches(self, groups: Sequence[IntArray], bandwidths: Sequence[float]) -> Iterator[Patch]:
-        for rows in groups:
-            columns, from_centre, offsets = self._candidates(rows, max(bandwidths))
-            height = max(_PATCH_CELLS // len(columns), _FEWEST_PATCH_ROWS)
-            for block in blocks(len(rows), height):
-                squares = self._squared_distances(rows[block], columns)
-                radii = self._radii(squares, bandwidths)
-                reach = (_SUPPORT[self.kernel] * radii + offsets[block]).max(axis=1)
-                widths = np.searchsorted(from_centre, reach + self.smallest_radius, "right")
-                yield Patch(rows[block], columns, self.kernel, squares, radii, widths)
+    def _for_all(
+        self,
+        work: Callable[[Sequence[_Group]], FloatArray],
+        widest: float,
+        fits_each: int,
+        progress: Progress,
+    ) -> FloatArray:
+        fits = min(_JOB_CELLS // self.reach(widest), _JOB_FITS)
+        size = min(fits // (fits_each * _PATCH_ROWS), -(-len(self._groups) // _FEWEST_JOBS))
+        parts = [self._groups[block] for block in blocks(len(self._groups), size)]
+        found = np.empty(0)
+        for at, result in enumerate(run_jobs([partial(work, part) for part in parts], progress)):
+            if not at:
+                found = np.empty((self.n, *result.shape[1:]))
+            found[np.concatenate([group.rows for group in parts[at]])] = result
+        return found
 
-    def _candidates(
-        self, rows: IntArray, bandwidth: float
-    ) -> tuple[IntArray, FloatArray, FloatArray]:
-        """The features that these rows may weight, and both sets' distances from a central row."""
+    def _patches(self, groups: Sequence[_Group], bandwidths: Sequence[float]) -> Iterator[Patch]:
+        support = _SUPPORT[self.kernel]
+        for rows, offsets, columns, from_centre, squares in self._distances(
+            groups, max(bandwidths), support
+        ):
+            radii = self._known_radii(rows, bandwidths)
+            if radii is None:
+                radii = self._radii(_ranked(squares, list(map(int, bandwidths))))
+            reach = (support * radii + offsets).max(axis=1)
+            widths = np.searchsorted(from_centre, reach + self.smallest_radius, "right")
+            yield Patch(rows, columns, self.kernel, squares, radii, widths)
+
+    def _distances(
+        self, groups: Sequence[_Group], bandwidth: float, support: float
+    ) -> Iterator[tuple[IntArray, FloatArray, IntArray, FloatArray, FloatArray]]:
+        """Rows and columns, each with their distances from a centre; and the squares between."""
+        for group in groups:
+            columns, from_centre = self._candidates(group, bandwidth, support)
+            others = self.points.take(columns, axis=0)
+            height = max(_PATCH_CELLS // len(columns), _FEWEST_PATCH_ROWS)
+            for block in blocks(len(group.rows), height):
+                squares = self._squared_distances(self.points[group.rows[block]], others)
+                yield group.rows[block], group.offsets[block], columns, from_centre, squares
+
+    def _group(self, rows: IntArray) -> _Group:
         own = self.points[rows]
         centre = own[row_norms(own - own.mean(axis=0)).argmin()]
-        offsets = self._surface(row_norms(own - centre))
-        radius = bandwidth
-        if self.adaptive:
-            at_centre = self._surface(self._tree.query(centre, [int(bandwidth)])[0][0])
-            radius = _STRETCH * (float(at_centre) + offsets.max())
-        # A chord is shorter than its arc, so the ball holds all that is needed on the globe too.
-        reach = _SUPPORT[self.kernel] * (radius + self.smallest_radius) + offsets.max()
-        columns = np.array(self._tree.query_ball_point(centre, reach))
-        distances = self._surface(row_norms(self.points[columns] - centre))
-        order = np.argsort(distances)
-        return columns[order], distances[order], offsets
+        return _Group(rows, centre, self._surface(row_norms(own - centre)))
 
-    def _squared_distances(self, rows: IntArray, columns: IntArray) -> FloatArray:
-        first, second = self.points[rows], self.points[columns]
+    def _candidates(
+        self, group: _Group, bandwidth: float, support: float | None = None
+    ) -> tuple[IntArray, FloatArray]:
+        """The features that the group may weight, and their distances from its centre."""
+        radii = self._known_radii(group.rows, [bandwidth])
+        if radii is None:
+            count, from_centre = int(bandwidth), group.around[2]
+            if group.around[0] < 0 or len(from_centre) < count:
+                from_centre = self._surface(self._tree.query(group.centre, [count])[0])
+            radii = _STRETCH * (from_centre[:count][-1] + group.offsets)
+        support = support or _SUPPORT[self.kernel]
+        reach = float(np.max(support * (radii + self.smallest_radius) + group.offsets))
+        within, columns, distances = group.around
+        if within < reach:
+            within = math.inf if self.n <= _ALL_AROUND else reach
+            columns, distances = self._around(group.centre, within)
+            if len(columns) * len(self._groups) <= _KEPT_COLUMNS:
+                group.around = within, columns, distances
+        stop = int(np.searchsorted(distances, reach, "right"))
+        return columns[:stop], distances[:stop]
+
+    def _around(self, centre: FloatArray, reach: float) -> tuple[IntArray, FloatArray]:
+        columns = np.arange(self.n)
+        if reach < math.inf:
+            # A chord is shorter than its arc, so on the globe too the ball holds all that is needed.
+            columns = np.array(self._tree.query_ball_point(centre, reach, return_sorted=True))
+        distances = self._surface(row_norms(self.points.take(columns, axis=0) - centre))
+        order = np.argsort(distances, kind="stable")
+        return columns[order], distances[order]
+
+    def _squared_distances(self, first: FloatArray, second: FloatArray) -> FloatArray:
         if self.geographic:
             return self._surface(cdist(first, second)) ** 2
         return cdist(first, second, "sqeuclidean")
 
-    def _radii(self, squares: FloatArray, bandwidths: Sequence[float]) -> FloatArray:
-        if self.adaptive:
-            ranks = np.array(bandwidths, dtype=int) - 1
-            low, high = ranks.min(), ranks.max()
-            nearest = np.partition(squares, high, axis=1)[:, : high + 1]
-            if low < high:
-                nearest.partition(low, axis=1)
-                nearest[:, low:].sort(axis=1)
-            radii = _STRETCH * np.sqrt(nearest[:, ranks].T)
-        else:
-            radii = np.outer(bandwidths, np.ones(len(squares)))
-        return np.maximum(radii, self.smallest_radius)
+    def _known_radii(self, rows: IntArray, bandwidths: Sequence[float]) -> FloatArray | None:
+        if not self.adaptive:
+            return np.maximum(np.outer(bandwidths, np.ones(len(rows))), self.smallest_radius)
+        counts, squares = self._known
+        if not all(int(each) in counts for each in bandwidths):
+            return None
+        return self._radii(squares[rows[:, None], np.array(bandwidths, dtype=int) - counts.start])
+
+    def _radii(self, squares: FloatArray) -> FloatArray:
+        return np.maximum(_STRETCH * np.sqrt(squares.T), self.smallest_radius)
 
     def _surface(self, straight: FloatArray | np.floating) -> FloatArray:
         return surface_distance(np.asarray(straight), self.geographic)
+
+
+def _ranked(squares: FloatArray, ranks: Sequence[int]) -> FloatArray:
+    """Each row's value of each of these ranks, counted from 1."""
+    low, high = min(ranks), max(ranks)
+    # Numbers that are not negative have the order of their bits, which compare faster.
+    nearest = np.partition(squares.view(np.int64), high - 1, axis=1)
+    if _SORTING_COST * (high - low) < sum(ranks) - high:
+        nearest[:, :high].partition(low - 1, axis=1)
+        nearest[:, low:high].sort(axis=1)
+    else:
+        falling = sorted(set(ranks), reverse=True)
+        for above, rank in zip(falling, falling[1:]):
+            nearest[:, : above - 1].partition(rank - 1, axis=1)
+    return nearest[:, np.subtract(ranks, 1)].view(float)
 
 
 def compact_groups(

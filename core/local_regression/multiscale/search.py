@@ -113,20 +113,19 @@ class _Scores:
                 done += len(group[block])
 
     def _aicc(self, cells: Cells, widths: list[float], progress: Progress) -> Iterator[list[float]]:
-        work = partial(_assess, cells.gather(self._products))
+        products = cells.gather(self._products)
+        work = partial(_assess, products, products[:, : 2 * self._model.k].copy())
         found = cells.windows.sweep([cells.bandwidth(each) for each in widths], work, progress)
         for explained, traces in found.sum(axis=0):
             pairs = zip((self._squares - explained).tolist(), traces.tolist())
             yield [self._model.aicc(squares, trace) for squares, trace in pairs]
 
 
-def _assess(products: FloatArray, patches: Iterator[Patch]) -> FloatArray:
+def _assess(products: FloatArray, summed: FloatArray, patches: Iterator[Patch]) -> FloatArray:
     """By cell and bandwidth: what each term's fit takes off the squares, and its leverage."""
-    k, found = products.shape[1] // 3, []
+    found = []
     for patch in patches:
-        near = products[patch.columns[: patch.widths.max()], : 2 * k]
-        sums = [patch.weights(at) @ near[:width] for at, width in enumerate(patch.widths)]
-        moments, precision = np.split(np.stack(sums, axis=1), 2, axis=2)
+        moments, precision = np.split(patch.sums(summed).swapaxes(0, 1), 2, axis=2)
         own, squares, correlated = np.split(products[patch.rows, None], 3, axis=2)
         usable = precision > LEAST_PRECISION
         precision = np.where(usable, precision, 1.0)
