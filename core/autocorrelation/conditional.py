@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Callable, cast
+from typing import Callable, NamedTuple, cast
 
 import numpy as np
 
 from ..support.arrays import BoolArray, FloatArray, IntArray, blocks, divide_or, starts_of_runs
 from ..support.progress import Progress, portion
-from ..support.workers import run_jobs
+from ..support.workers import run_jobs, thread_count
 from ..weights.matrix import Weights
 from .draws import DrawTable, canonical_order, own_draws, with_cost_notice
 from .hubs import hub_excess
@@ -19,7 +19,7 @@ from .similarity import Group, InnerProduct, Similarity, running_sums
 from .stopping import may_be_significant, stages
 
 _TIER_LIMITS = 4 ** np.arange(2, 16)
-_BLOCK_CELLS = 1 << 17  # stays in a core's cache
+_BLOCK_CELLS = 1 << 18  # stays in the cache
 _JOB_TERMS = 1 << 28  # a fraction of a second, so that cancelling is prompt
 _JOB_FEATURES = 1 << 14
 _SORTED_JOB_ENTRIES = 1 << 20
@@ -44,9 +44,25 @@ class _Problem:
     tolerance: FloatArray
 
 
+class Plan(NamedTuple):
+    """What the draws need to know before any statistic is."""
+
+    order: IntArray
+    ranks: IntArray
+    is_equal: BoolArray
+    unit: FloatArray
+    tiers: list[IntArray]
+    hubs: list[int]
+
+    @classmethod
+    def of(cls, pool: FloatArray, weights: Weights) -> Plan:
+        return cls(*canonical_order(pool), *equal_rows(weights), *_tiers(weights))
+
+
 def tail_counts(
     similarity: Similarity,
     weights: Weights,
+    plan: Plan,
     observed: FloatArray,
     tolerance: FloatArray,
     permutations: int,
@@ -56,11 +72,9 @@ def tail_counts(
     """For each feature: how many draws are at most, and at least, its observed statistic, and how
     many were made."""
     progress = with_cost_notice(progress, permutations)
-    is_equal, unit = equal_rows(weights)
-    order, ranks = canonical_order(similarity.pool)
+    order, ranks, is_equal, unit, tiers, hubs = plan
     problem = _Problem(similarity, weights, order, ranks, observed / unit, tolerance / unit)
     progress(0.0)
-    tiers, hubs = _tiers(weights)
     shares = np.linspace(0.5 if hubs else 1.0, 1.0, len(hubs) + 1).tolist()
     below, above = np.zeros((2, weights.n), dtype=np.int64)
     draws, done = np.full(weights.n, permutations, dtype=np.int64), 0.0
@@ -90,6 +104,9 @@ def equal_rows(weights: Weights) -> tuple[BoolArray, FloatArray]:
     """Which rows have one weight throughout, and that weight (1 for the other rows)."""
     matrix, linked = weights.matrix, ~weights.is_island
     smallest, largest = np.ones((2, weights.n))
+    smallest[linked] = matrix.data[matrix.indptr[:-1][linked]]
+    if (np.repeat(smallest, weights.neighbour_counts) == matrix.data).all():
+        return np.ones(weights.n, dtype=bool), smallest
     smallest[linked] = np.minimum.reduceat(matrix.data, matrix.indptr[:-1][linked])
     largest[linked] = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][linked])
     is_equal = largest - smallest <= 1e-13 * largest
@@ -131,7 +148,8 @@ def _jobs(
 ) -> Iterator[Callable[[], Counts]]:
     similarity, strips = problem.similarity, table.strips
     if _shares_sums(similarity, weighted):
-        for part in blocks(len(features), _SORTED_JOB_FEATURES):
+        share = max(len(features) // thread_count() + 1, _JOB_FEATURES)
+        for part in blocks(len(features), min(share, _SORTED_JOB_FEATURES)):
             for some in blocks(len(strips), _SORTED_JOB_ENTRIES // (table.width * strips[0].stop)):
                 yield partial(_count_sums, problem, features[part], table, strips[some])
         return

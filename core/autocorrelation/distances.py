@@ -20,8 +20,11 @@ def summed_distances(points: FloatArray, weights: Weights, power: int) -> FloatA
     """Σⱼ wᵢⱼ ‖yᵢ − yⱼ‖ᵖ in the ℓᵖ norm."""
     distances = np.zeros(weights.links)
     for column in np.ascontiguousarray(points.T):
-        distances += np.abs(column[weights.rows] - column[weights.matrix.indices]) ** power
-    return np.bincount(weights.rows, weights.matrix.data * distances, weights.n)
+        gaps = column.take(weights.matrix.indices)
+        gaps -= np.repeat(column, weights.neighbour_counts)
+        distances += np.abs(gaps, out=gaps) if power == 1 else np.square(gaps, out=gaps)
+    distances *= weights.matrix.data
+    return weights.sums_by_row(distances)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,9 +14,10 @@ from ..support.arrays import BoolArray, FloatArray, IntArray, TextArray, divide_
 from ..support.options import Correction, Tails, chosen
 from ..support.phrases import counted, number
 from ..support.progress import Progress
+from ..support.workers import both
 from ..weights.matrix import Weights
 from .checks import check_alpha, check_draws
-from .conditional import tail_counts
+from .conditional import Plan, tail_counts
 from .moments import conditional_moments
 from .significance import adjust, at_level, normal_tail, p_values, permutation_tail
 from .similarity import Similarity
@@ -166,14 +167,28 @@ def weigh_evidence(
     similarity: Similarity, weights: Weights, settings: LocalSettings, progress: Progress
 ) -> Evidence:
     """Test every feature that has neighbours, by permutation or else by its exact moments."""
-    mean, variance = conditional_moments(similarity, weights)
-    observed, tolerance = similarity.observed(weights), similarity.tolerance(weights)
+
+    def describe() -> tuple[FloatArray, ...]:
+        moments = conditional_moments(similarity, weights)
+        return *moments, similarity.observed(weights), similarity.tolerance(weights)
+
+    def prepare() -> Plan | None:
+        return Plan.of(similarity.pool, weights) if settings.permutations else None
+
+    (mean, variance, observed, tolerance), plan = both(describe, prepare, weights.links)
     variance[variance <= tolerance**2] = 0.0  # every draw would tie
     z = divide_or(observed - mean, np.sqrt(variance), 0.0)
-    if settings.permutations:
+    if plan is not None:
         progress(0.0)
         at_most, at_least, draws = tail_counts(
-            similarity, weights, observed, tolerance, settings.permutations, settings.seed, progress
+            similarity,
+            weights,
+            plan,
+            observed,
+            tolerance,
+            settings.permutations,
+            settings.seed,
+            progress,
         )
         tail = permutation_tail(at_most, at_least, draws)
         evidence = Evidence(z, tail, at_least < at_most)

@@ -52,7 +52,7 @@ def conditional_moments(similarity: Similarity, weights: Weights) -> tuple[Float
     """The exact mean and variance of γᵢ when all values but i's own are permuted."""
     others = weights.n - 1
     mean, variance = similarity.moments()
-    squares = np.bincount(weights.rows, weights.matrix.data**2, weights.n)
+    squares = weights.sums_by_row(weights.matrix.data**2)
     unevenness = squares - weights.row_sums**2 / others
     unevenness[unevenness < TIE * squares] = 0.0  # equal weights on all other features
     return weights.row_sums * mean, np.maximum(variance, 0) * unevenness * others / (others - 1)

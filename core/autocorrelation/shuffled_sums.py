@@ -96,7 +96,9 @@ def _sums_of(links: sparse.spmatrix, margins: FloatArray, values: FloatArray) ->
 def _most_rounding(values: FloatArray, margins: FloatArray) -> float:
     """For any shuffle. As |xᵢxⱼ| ≤ (xᵢ² + xⱼ²)/2, this bounds the sizes of the terms, too."""
     squares = np.einsum("ij,ij->i", values, values)
-    sizes = min(margins.max() * squares.sum(), (dot(margins, margins) * dot(squares, squares)) ** 0.5)
+    sizes = min(
+        margins.max() * squares.sum(), (dot(margins, margins) * dot(squares, squares)) ** 0.5
+    )
     return float((_ADDED_AT_ONCE + 5) * 2.0**-24 * sizes / 2)
 
 

@@ -180,6 +180,12 @@ class Weights:
         checkpoint()
         return self.matrix @ values
 
+    def sums_by_row(self, values: FloatArray) -> FloatArray:
+        """Of one value for each link, given in the order of `matrix.data`."""
+        sums, linked = np.zeros(self.n), ~self.is_island
+        sums[linked] = np.add.reduceat(values, self.matrix.indptr[:-1][linked])
+        return sums
+
     def with_values(self, values: FloatArray) -> Weights:
         """The same links with other weights, given in the order of `matrix.data`."""
         return replace(self, matrix=self.shaped(values))
