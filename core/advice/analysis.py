@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ..autocorrelation.global_result import GlobalTest
 from ..autocorrelation.global_tests import moran_test
@@ -21,12 +22,16 @@ from ..support.errors import SpilloverError
 from ..support.frames import DataFrame
 from ..support.options import GLOBAL_PERMUTATIONS, Estimation, Strategy
 from ..support.progress import Progress, portion, silent
+from ..support.workers import side_by_side
+from ..weights.matrix import Weights
 from .cautions import problem_island_alerts
 from .durbin import Durbin, durbin_effects
 from .selection import Selection, select_model
 
 MOST_LAGGED_LEVELS = 6
 """A field with more categories is a control, such as the state, and is not lagged by default."""
+_QUICK_DRAWS, _QUICK_LINKS = 99_999, 50_000
+"""Up to these, the permutation tests need no progress of their own, and run beside the models."""
 _ISLAND_TERM = (
     "The islands' lag of zero would have decided the models, so they have an intercept of their "
     "own, “island”. Under “Features with no neighbours” (ISLANDS), they can be left out or linked."
@@ -90,41 +95,57 @@ def run_analysis(
     By default the effects come from a wider model, which contains the three candidates.
     """
     values = sample.values(dependent)
-    models, durbin, notes = None, None, []
     if regimes is not None and not predictors:
         raise SpilloverError("Regimes apply to a model. Choose predictors, or no regime field.")
-    # The model comes first, so that faults in it are reported without a wait.
-    modelled = 0.7 if predictors else 0.0
-    if predictors:
-        whole = pose(sample, dependent, predictors)
+
+    def fit(step: Progress) -> tuple[Selection | None, Durbin | None, tuple[str, ...]]:
+        if not predictors:
+            return None, None, ()
+        whole, notes = pose(sample, dependent, predictors), []
         groups = None if regimes is None else sample.take(regimes)
         problem = _split(whole, groups)
         if problem_island_alerts(problem, with_lag=True):
             problem, notes = _with_island_term(problem), [_ISLAND_TERM]
         _to_lag(predictors, lag_only)  # A name that is no predictor must stop the run.
-        share = modelled / 2 if strategy is Strategy.DURBIN else modelled
-        step = portion(progress, 0, share)
-        models = select_model(problem, estimation, alpha=settings.alpha, progress=step)
+        share, durbin = 0.5 if strategy is Strategy.DURBIN else 1.0, None
+        first = portion(step, 0, share)
+        models = select_model(problem, estimation, alpha=settings.alpha, progress=first)
         if strategy is Strategy.DURBIN:
             try:
                 wider = _split(with_default_lags(whole, predictors, lag_only), groups)
                 wider = problem.changed(design=wider.design, unsplit=wider.unsplit)
-                durbin = durbin_effects(wider, portion(progress, share, modelled))
+                durbin = durbin_effects(wider, portion(step, share, 1))
             except SpilloverError as error:
                 notes.append(
                     "The effects come from the model that the tests chose, so their intervals "
                     f"may be too narrow. The wider Durbin model failed. {error}"
                 )
+        return models, durbin, tuple(notes)
+
+    test = partial(_autocorrelation, values, sample.weights, settings)
+    is_quick = settings.permutations <= _QUICK_DRAWS and sample.weights.links <= _QUICK_LINKS
+    if predictors and is_quick:
+        fitted, tested = side_by_side(partial(fit, progress), partial(test, silent))
+    else:
+        # The model comes first, so that faults in it are reported without a wait.
+        modelled = 0.7 if predictors else 0.0
+        fitted, tested = fit(portion(progress, 0, modelled)), test(portion(progress, modelled, 1))
+    progress(1.0)
+    return Analysis(dependent.name, values, sample, *tested, *fitted)
+
+
+def _autocorrelation(
+    values: FloatArray, weights: Weights, settings: LocalSettings, progress: Progress
+) -> tuple[GlobalTest, LocalResult]:
     moran = moran_test(
         values,
-        sample.weights,
+        weights,
         permutations=min(settings.permutations, GLOBAL_PERMUTATIONS),
         seed=settings.seed,
         tails=settings.tails,
-        progress=portion(progress, modelled, 0.9),
+        progress=portion(progress, 0, 0.6),
     )
-    lisa = local_moran(values, sample.weights, **vars(settings), progress=portion(progress, 0.9, 1))
-    return Analysis(dependent.name, values, sample, moran, lisa, models, durbin, tuple(notes))
+    return moran, local_moran(values, weights, **vars(settings), progress=portion(progress, 0.6, 1))
 
 
 def with_default_lags(

@@ -148,9 +148,13 @@ def _jobs(
 ) -> Iterator[Callable[[], Counts]]:
     similarity, strips = problem.similarity, table.strips
     if _shares_sums(similarity, weighted):
-        share = max(len(features) // thread_count() + 1, _JOB_FEATURES)
-        for part in blocks(len(features), min(share, _SORTED_JOB_FEATURES)):
-            for some in blocks(len(strips), _SORTED_JOB_ENTRIES // (table.width * strips[0].stop)):
+        # Threads share the features if those are the greater work, and otherwise the draws.
+        threads, has_many = thread_count(), len(features) > table.permutations
+        height = min(len(features) // (threads if has_many else 1) + 1, _SORTED_JOB_FEATURES)
+        parts = -(-table.width * table.permutations // _SORTED_JOB_ENTRIES)
+        parts += 0 if has_many else -parts % threads
+        for part in blocks(len(features), max(height, _JOB_FEATURES)):
+            for some in blocks(len(strips), -(-len(strips) // parts)):
                 yield partial(_count_sums, problem, features[part], table, strips[some])
         return
     is_summed = isinstance(similarity, InnerProduct) and not weighted

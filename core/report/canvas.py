@@ -39,7 +39,7 @@ class _Scale(NamedTuple):
     label: _Words
 
 
-def render_png(figure: Figure) -> bytes:
+def pixels_of(figure: Figure) -> Any:
     size = (figure.width, figure.height)
     sheet = artists().Figure(figsize=size, dpi=DOTS_PER_INCH, facecolor="white")
     canvas = artists().FigureCanvasAgg(sheet)
@@ -57,7 +57,7 @@ def render_png(figure: Figure) -> bytes:
     sheet.draw(renderer)
     if scales:
         _draw_scales(axes, *scales, renderer=renderer)
-    return _png(np.asarray(renderer.buffer_rgba()))
+    return np.array(renderer.buffer_rgba())
 
 
 @lru_cache(maxsize=1)
@@ -158,7 +158,7 @@ def _draw_scales(axes: Any, x: _Scale, y: _Scale, *, renderer: Any) -> None:
     renderer.draw_path(pen, path, artists().IdentityTransform())
 
 
-def _png(rgba: Any) -> bytes:
+def as_png(rgba: Any) -> bytes:
     """Without the blank rows that a wide map leaves above and below it."""
     inked = np.flatnonzero(rgba.reshape(len(rgba), -1).min(axis=1) < 255)
     rgba = rgba[max(inked[0] - 4, 0) : inked[-1] + 5] if len(inked) else rgba

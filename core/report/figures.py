@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from threading import Event
 
 from ..support.errors import Cancelled
 from ..support.packages import import_problem
 from ..support.progress import Progress, silent
-from .canvas import render_png
+from .canvas import as_png, pixels_of
 from .document import Figure
 
 _LONGEST_LABEL = 48
@@ -37,15 +37,18 @@ class Gallery:
 
     def __init__(self, figures: Sequence[Figure]) -> None:
         self._figures = figures
-        self._images: dict[Figure, bytes] = {}
+        self._images: dict[Figure, Future[bytes]] = {}
 
     def images(self, progress: Progress = silent) -> dict[Figure, bytes]:
         if self._figures and why_no_figures():
             return {}
-        for done in range(len(self._images), len(self._figures)):
-            progress(done / len(self._figures))
-            self._images[self._figures[done]] = render_png(self._figures[done])
-        return self._images
+        # One figure is compressed while the next is drawn.
+        with ThreadPoolExecutor(1) as pool:
+            for done in range(len(self._images), len(self._figures)):
+                progress(done / len(self._figures))
+                figure = self._figures[done]
+                self._images[figure] = pool.submit(as_png, pixels_of(figure))
+        return {figure: image.result() for figure, image in self._images.items()}
 
     @contextmanager
     def drawing_meanwhile(self) -> Iterator[None]:

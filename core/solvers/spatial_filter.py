@@ -109,6 +109,8 @@ class SpatialFilter:
 
     def apply(self, rho: float, values: FloatArray, *, transposed: bool = False) -> FloatArray:
         """(I − ρW) values."""
+        if rho == 0:
+            return values * 1.0
         return values - rho * ((self.transposed if transposed else self.weights.matrix) @ values)
 
     def solve(

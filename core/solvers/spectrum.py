@@ -104,13 +104,17 @@ class Spectrum:
     @cached_property
     def symmetrised(self) -> sparse.csr_matrix:
         """√(wij wji). It has W's eigenvalues if W is a rescaled symmetric matrix."""
-        return self.weights.matrix.multiply(self.weights.transposed).sqrt().tocsr()
+        matrix, back = self.weights.matrix, self.weights.transposed
+        if not self.weights.is_mutual:
+            return matrix.multiply(back).sqrt().tocsr()
+        roots = np.sqrt(matrix.data * back.data)
+        return sparse.csr_matrix((roots, back.indices, back.indptr), back.shape)
 
     @cached_property
     def is_rescaled_symmetric(self) -> bool:
         """Whether some d has d_i wij = d_j wji, as after row-standardising symmetric weights."""
         matrix, n = self.weights.matrix, self.weights.n
-        if self.symmetrised.nnz < matrix.nnz:
+        if not self.weights.is_mutual:
             return False
         checkpoint()
         log_ratio = matrix.copy()

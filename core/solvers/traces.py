@@ -63,14 +63,14 @@ def shared_trace(spatial: SpatialFilter, rho: float, lambda_: float) -> float:
 
 
 def _transposed_traces(spatial: SpatialFilter, rho: float, progress: Progress) -> list[float]:
-    """tr(B'B) = tr((A'A)⁻¹W'W) and tr(W'B) = tr(A⁻¹W'W), where A = I − ρW."""
-    matrix = spatial.weights.matrix
+    """tr(B'B) = tr((A'A)⁻¹W'W) and tr(W'B) = tr(A⁻¹W')/ρ, where A = I − ρW."""
+    matrix, upper = spatial.weights.matrix, spatial.spectrum.upper
     filtered = sparse.identity(spatial.weights.n, format="csr") - rho * matrix
-    gram = spatial.transposed @ matrix
-    # Not on threads: two factorisations at once fight over BLAS, and take longer than in turn.
-    btb = inverse_trace(filtered.T @ filtered, gram)
-    progress(0.7)
-    return [btb, inverse_trace(filtered, gram, rho <= -spatial.spectrum.upper)]
+    btb = inverse_trace(filtered.T @ filtered, spatial.transposed @ matrix)
+    progress(0.8)
+    if abs(rho) < 1e-12 * upper:
+        return [btb, btb]
+    return [btb, inverse_trace(filtered, spatial.transposed, rho <= -upper) / rho]
 
 
 def _skew_products(

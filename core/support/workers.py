@@ -52,6 +52,11 @@ def both(
     """Two results, computed side by side if weights with so many links make that worthwhile."""
     if links <= FEWEST_THREADED_LINKS:
         return first(), second()
+    return side_by_side(first, second)
+
+
+def side_by_side(first: Callable[[], Result], second: Callable[[], Other]) -> tuple[Result, Other]:
+    """`first` runs on the caller's thread, so it alone may report progress."""
     with one_blas_thread(), ThreadPoolExecutor(1) as pool:
         other = pool.submit(carried(second))
         return first(), other.result()

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 from spillover import core
 from spillover.core.geometry.shapes import Shapes
 from spillover.core.report import fonts
-from spillover.core.report.canvas import render_png
+from spillover.core.report.canvas import as_png, pixels_of
 from spillover.core.report.document import Figure, Provenance, Report, Section
 from spillover.core.report.figures import Gallery, label
 from spillover.core.report.legends import Categories, Category
@@ -125,7 +125,7 @@ def test_names_reach_warnings_and_tables_and_survive_copying():
 def axis_named(name):
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
-        return render_png(Figure("", lambda axes: axes.set_xlabel(label(name))))
+        return as_png(pixels_of(Figure("", lambda axes: axes.set_xlabel(label(name)))))
 
 
 @pytest.mark.parametrize("names", [("东京", "北海"), ("とうき", "さっぽ"), ("서울", "부산")])
@@ -143,7 +143,7 @@ def test_a_scale_stands_where_its_values_are():
         axes.set_xlim(0.2, 1)
         axes.set_yticks([])
 
-    image = imread(io.BytesIO(render_png(Figure("", draw))))[..., :3]
+    image = imread(io.BytesIO(as_png(pixels_of(Figure("", draw)))))[..., :3]
     rows, columns = np.nonzero((image[..., 0] > 0.9) & (image[..., 1] < 0.3))
     tick = np.flatnonzero(image[rows.max() + 4].min(axis=1) < 0.8)
     assert tick.mean() == pytest.approx(columns.mean(), abs=1)
@@ -157,7 +157,7 @@ def test_a_painted_map_has_each_class_in_its_place_with_no_gaps():
     shapes = Shapes(n, xy, 5 * np.arange(n + 1), np.arange(n), np.full(n, 2), np.zeros(n, bool))
     legend = Categories("", "", [Category("a", "a", "#ff0000"), Category("b", "b", "#0000ff")])
     (figure,) = map_figures("", shapes, legend, np.where((x < 50) & (y < 100), "a", "b"))
-    image = imread(io.BytesIO(render_png(figure)))
+    image = imread(io.BytesIO(as_png(pixels_of(figure))))
     red, blue = ((image[..., at] > 0.9) & (image[..., 1] < 0.1) for at in (0, 2))
     height = (red | blue).sum(axis=0).max()
     assert (red.sum(), blue.sum()) == pytest.approx((height**2 / 8, 7 * height**2 / 8), rel=0.03)

@@ -31,7 +31,10 @@ def stage_layer(writer: LayerWriter, destinations: Destinations) -> tuple[Look, 
     with cancellable(writer.run.check_cancelled):
         look = writer.to_file(draft, formats.ending(stage.final), table)
         finish = partial(_finish, writer, look, draft, destinations)
-        return look, abandonable(finish, is_long=writer.count >= LARGE)
+        if writer.count >= LARGE:
+            return look, abandonable(finish)
+        with writer.while_closing():
+            return look, finish()
 
 
 def _finish(writer: LayerWriter, look: Look, draft: Path, destinations: Destinations) -> list[str]:

@@ -58,7 +58,7 @@ def _draw_scatterplot(axes: Any, z: FloatArray, lag: FloatArray) -> None:
         _draw_density(axes, z, lag)
     else:
         size = float(np.clip(1500 / len(z) ** 0.8, 3, 22))
-        colours = np.array(QUADRANT_COLOURS)[quadrant]
+        colours = artists().to_rgba_array(list(QUADRANT_COLOURS))[quadrant]
         axes.scatter(z, lag, s=size, c=colours, alpha=0.8, linewidths=0)
     axes.axhline(0, color=RULE, linewidth=0.7)
     axes.axvline(0, color=RULE, linewidth=0.7)
