@@ -82,12 +82,13 @@ def own_draws(
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Where features drew themselves among their first `counts` places.
 
-    Returns (position in `ranks`, slot, draw), in order of position.
+    `counts` must not fall. Returns (position in `ranks`, slot, draw), in order of position.
     """
-    wanted = np.zeros(n, dtype=bool)
-    wanted[ranks] = True
-    flat = places[: counts.max()].ravel()
-    entries = np.flatnonzero(wanted[flat])
+    most = np.zeros(n, dtype=np.min_scalar_type(counts[-1]))
+    most[ranks] = counts
+    slots = np.arange(counts[-1], dtype=most.dtype)
+    flat = places[: len(slots)].ravel()
+    entries = np.flatnonzero(most.take(places[: len(slots)]) > slots[:, None])
     # Building a sparse matrix is a counting sort, several times quicker than argsort.
     by_place = sparse.csr_matrix(
         (np.ones(len(entries), dtype=bool), (flat[entries], entries)), shape=(n, len(flat))
