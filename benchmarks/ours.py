@@ -31,7 +31,7 @@ points = centroids(layer.shapes)
 
 def forget():
     """New weights for each run, so that nothing is cached from an earlier one."""
-    global weights  # noqa: PLW0603
+    global weights
     weights = replace(weights)
 
 

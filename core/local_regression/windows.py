@@ -227,7 +227,7 @@ class Windows:
     def _around(self, centre: FloatArray, reach: float) -> tuple[IntArray, FloatArray]:
         columns = np.arange(self.n)
         if reach < math.inf:
-            # A chord is shorter than its arc, so on the globe too the ball holds all that is needed.
+            # A chord is shorter than its arc, so the ball is large enough on the globe too.
             columns = np.array(self._tree.query_ball_point(centre, reach, return_sorted=True))
         distances = self._surface(row_norms(self.points.take(columns, axis=0) - centre))
         order = np.argsort(distances, kind="stable")

@@ -165,6 +165,7 @@ def test_the_index_is_filled_where_sqlite_guards_its_tables(tmp_path, monkeypatc
         return query(dataset, "DELETE FROM sqlite_master" if is_refused else sql)
 
     monkeypatch.setattr(spatial_index, "query", guarded)
+    monkeypatch.setattr(spatial_index, "_ROWS_AT_ONCE", 25)
     run("localmoran", **job(tmp_path / "a.gpkg"))
     assert ask(tmp_path / "a.gpkg", "SELECT count(*) FROM rtree_a_geom") == [(81,)]
 
@@ -206,6 +207,66 @@ def test_cancelling_at_each_step_leaves_nothing(tmp_path, monkeypatch, owner, st
 
     monkeypatch.setattr(owner, step, cancelled)
     assert "Cancelled" in refusal("localmoran", log=log, **job(f"{tmp_path}/a.gpkg{table}"))
+    assert contents(tmp_path) == before
+
+
+def cancelling_at_call(monkeypatch, owner, step, number=1):
+    log, original, calls = Log(), getattr(owner, step), []
+
+    def cancelled(*arguments, **keywords):
+        calls.append(step)
+        if len(calls) == number:
+            log.cancel()
+        return original(*arguments, **keywords)
+
+    monkeypatch.setattr(owner, step, cancelled)
+    return log
+
+
+def test_cancelling_in_a_second_geopackage_leaves_the_first_as_it_was(tmp_path, monkeypatch):
+    def both(side):
+        tables = {"OUTPUT_TABLE": f"{tmp_path}/b.gpkg|layername=b", "PREDICTORS": ["x"]}
+        layer = memory_layer(squares(side), y=RANDOM.normal(size=side**2), x=range(side**2))
+        return {
+            "INPUT": layer,
+            "DEPENDENT": "y",
+            "OUTPUT": f"{tmp_path}/a.gpkg|layername=a",
+        } | tables
+
+    run("olsdiagnostics", **both(4))
+    before, log = contents(tmp_path), cancelling_at_call(monkeypatch, geopackage, "_copy", 2)
+    assert "Cancelled" in refusal("olsdiagnostics", log=log, **both(5))
+    assert contents(tmp_path) == before
+    assert len(column(run("olsdiagnostics", **both(5)).layer(), "y")) == 25
+
+
+def test_cancelling_does_not_wait_for_the_old_table_to_be_dropped(tmp_path, monkeypatch):
+    output = f"{tmp_path}/a.gpkg|layername=a"
+    run("localmoran", **job(output, side=4))
+    before, log, may_go_on, workers = contents(tmp_path), Log(), threading.Event(), []
+    settle = geopackage.settle
+
+    def stuck(*arguments):
+        workers.append(threading.current_thread())
+        log.cancel()
+        may_go_on.wait(30)
+        settle(*arguments)
+
+    monkeypatch.setattr(geopackage, "settle", stuck)
+    assert "Cancelled" in refusal("localmoran", log=log, **job(output))
+    assert workers[0].is_alive()
+    may_go_on.set()
+    workers[0].join()
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("is_new", [True, False])
+def test_cancelling_in_an_sqlite_file_puts_it_back(tmp_path, monkeypatch, is_new):
+    output = f"ogr:dbname='{tmp_path}/a.sqlite' table=\"lisa\" (geom)"
+    if not is_new:
+        run("localmoran", **job(output, side=4))
+    before, log = contents(tmp_path), cancelling_at_call(monkeypatch, layers, "_result_columns", 2)
+    assert "Cancelled" in refusal("localmoran", log=log, **job(output))
     assert contents(tmp_path) == before
 
 

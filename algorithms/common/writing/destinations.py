@@ -53,6 +53,12 @@ def parse_sink(text: str) -> Sink:
     return Sink(file, table, "" if file.lower().endswith(".gpkg") and table else text)
 
 
+def _can_take_back(address: str) -> bool:
+    """Not what is on a server, or was added to the user's own layer."""
+    file = parse_sink(address).file
+    return staging.can_restore(Path(file)) if file else address.startswith(("memory:", TEMPORARY))
+
+
 class Destinations:
     """Checks every destination on entry, before any long work. Leaves nothing behind on exit."""
 
@@ -105,6 +111,7 @@ class Destinations:
         """
         written = [name for name, stage in self.stages.items() if stage.path.exists()]
         packages: dict[str, list[str]] = {}
+        can_undo = all(map(_can_take_back, self.direct.values()))
         try:
             for name in written:
                 stage = self.stages[name]
@@ -115,16 +122,16 @@ class Destinations:
             with ExitStack() as guards:
                 for file in {parse_sink(each).file for each in self.direct.values()} - {""}:
                     guards.enter_context(staging.restored_on_failure(Path(file)))
+                guards.enter_context(cancellable(self._run.check_cancelled if can_undo else None))
                 yield written
-                # What is already in a database or another GeoPackage cannot be taken back.
-                can_undo = all(
-                    each.startswith(("memory:", TEMPORARY)) for each in self.direct.values()
+                copy_tables(
+                    {
+                        self.stages[names[0]].final: {
+                            self.tables[name]: self.stages[name].path for name in names
+                        }
+                        for names in packages.values()
+                    }
                 )
-                for names in packages.values():
-                    drafts = {self.tables[name]: self.stages[name].path for name in names}
-                    with cancellable(self._run.check_cancelled if can_undo else None):
-                        copy_tables(drafts, self.stages[names[0]].final)
-                    can_undo = False
         except BaseException as error:
             staging.undo(reversed(self.stages.values()), error)
             raise

@@ -1,14 +1,17 @@
-"""Tables written into a GeoPackage that may hold others: all of them, or none."""
+"""Tables written into GeoPackages that may hold others: all of them, or none."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 from ....core.support.errors import SpilloverError
-from ....core.support.waiting import checkpoint
+from ....core.support.waiting import awaited, checkpoint, settle
 from ..reading.store import BATCH
 from .ogr import failures, open_vector, query, sql_text
 from .readback import count_in_geopackage
@@ -17,43 +20,88 @@ from .spatial_index import LARGE, WITHOUT_INDEX, add_index
 _STYLES = "layer_styles"
 
 
-def copy_tables(drafts: Mapping[str, Path], target: Path) -> None:
-    """Copy each named table, with its styles, from its own finished file, in one transaction."""
-    with failures() as errors:
-        dataset = open_vector(target, update=True)
-        if dataset is None or dataset.GetDriver().ShortName != "GPKG":
-            errors.append("it cannot be opened as a GeoPackage")
-        elif dataset.StartTransaction() == 0:
-            _copy_and_commit(drafts, dataset, errors)
-        else:
-            errors.append("it is in use")
-        del dataset
-    if errors:
-        reason = errors[0].rpartition("failed:")[2].strip(" .")
-        raise SpilloverError(
-            f"Cannot write to {target}: {reason}. Its tables are as they were. Check that its "
-            "disk has room and that no program is editing it, or choose another file."
-        )
+def copy_tables(drafts: Mapping[Path, Mapping[str, Path]]) -> None:
+    """Into each GeoPackage, copy each named table, with its styles, from its own finished file.
+
+    None is committed before all are written, so the work can be cancelled up to then.
+    """
+    with ExitStack() as ends:
+        transactions = [_Transaction(target) for target in drafts]
+        for transaction, tables in zip(transactions, drafts.values()):
+            ends.callback(transaction.close)
+            transaction.write(tables)
+        checkpoint()
+        for transaction in transactions:
+            transaction.commit()
 
 
-def _copy_and_commit(drafts: Mapping[str, Path], dataset: Any, errors: list[str]) -> None:
-    is_whole = False
-    try:
-        # After an error SQLite may have left the transaction, so nothing more must be written.
-        is_whole = all(
-            _copy(open_vector(draft), table, dataset, errors) for table, draft in drafts.items()
-        )
-    finally:
-        status = dataset.CommitTransaction() if is_whole else dataset.RollbackTransaction()
-    if status or not is_whole:
-        errors.append("the new table is not whole")
+class _Transaction:
+    def __init__(self, target: Path) -> None:
+        self._target, self._is_open = target, False
+        self._dataset: Any = None
+        self._dropping: Future[list[str]] = Future()
+        self._dropping.set_result([])
+
+    def write(self, drafts: Mapping[str, Path]) -> None:
+        with self._explained() as errors:
+            self._dataset = open_vector(self._target, update=True)
+            if self._dataset is None or self._dataset.GetDriver().ShortName != "GPKG":
+                raise RuntimeError("it cannot be opened as a GeoPackage")
+            self._is_open = self._dataset.StartTransaction() == 0
+            if not self._is_open:
+                raise RuntimeError("it is in use")
+            # After an error SQLite may have left the transaction, so nothing more must be written.
+            for table, draft in drafts.items():
+                errors += self._drop(table)
+                if errors or not _copy(open_vector(draft), table, self._dataset, errors):
+                    raise RuntimeError("the new table is not whole")
+
+    def commit(self) -> None:
+        with self._explained() as errors:
+            self._is_open = False
+            if self._dataset.CommitTransaction():
+                errors.append("the new table is not whole")
+            self._dataset = None
+
+    def close(self) -> None:
+        """At once, or else as soon as a drop that was abandoned has ended."""
+
+        def roll_back(_dropped: object) -> None:
+            with failures():
+                if self._is_open:
+                    self._dataset.RollbackTransaction()
+                self._dataset = None
+
+        self._dropping.add_done_callback(roll_back)
+
+    def _drop(self, table: str) -> list[str]:
+        """SQLite may overwrite the old rows with zeros, which takes seconds. Returns any errors."""
+
+        def drop() -> list[str]:
+            with failures() as errors:
+                for index in reversed(range(self._dataset.GetLayerCount())):
+                    if self._dataset.GetLayer(index).GetName().lower() == table.lower():
+                        self._dataset.DeleteLayer(index)
+            return errors
+
+        self._dropping = Future()
+        Thread(target=settle, args=(self._dropping, drop)).start()
+        return awaited(self._dropping)
+
+    @contextmanager
+    def _explained(self) -> Iterator[list[str]]:
+        with failures() as errors:
+            yield errors
+        if errors:
+            reason = errors[0].rpartition("failed:")[2].strip(" .")
+            raise SpilloverError(
+                f"Cannot write to {self._target}: {reason}. Its tables are as they were. Check "
+                "that its disk has room and that no program is editing it, or choose another file."
+            )
 
 
 def _copy(draft: Any, table: str, dataset: Any, errors: list[str]) -> bool:
-    for index in reversed(range(dataset.GetLayerCount())):
-        if dataset.GetLayer(index).GetName().lower() == table.lower():
-            dataset.DeleteLayer(index)
-    if errors or not _copy_layer(draft, table, dataset) or errors:
+    if not _copy_layer(draft, table, dataset) or errors:
         return False
     styles, stored = draft.GetLayerByName(_STYLES), dataset.GetLayerByName(_STYLES)
     if stored is None:

@@ -58,16 +58,28 @@ def add_index(dataset: Any, table: str) -> None:
         if "may not be modified" not in str(error):
             raise
         # In its defensive mode, SQLite lets nobody write to these tables.
-        sides = (f"ST_{side}({sql_name(geometry)})" for side in ("MinX", "MaxX", "MinY", "MaxY"))
-        _execute(
-            dataset,
-            f"INSERT INTO {sql_name(index)} SELECT {sql_name(key)}, {', '.join(sides)} "  # nosec B608
-            f"FROM {sql_name(table)} WHERE NOT ST_IsEmpty({sql_name(geometry)})",
-        )
+        _fill_row_by_row(dataset, *map(sql_name, (index, table, key, geometry)))
         return
     [[node_bytes]] = _execute(dataset, f"SELECT length(data) FROM {nodes}")  # nosec B608
     for ending, values in tree.rows(node_bytes):
         _execute(dataset, f"INSERT OR REPLACE INTO {sql_name(f'{index}_{ending}')} VALUES {values}")
+
+
+def _fill_row_by_row(dataset: Any, index: str, table: str, key: str, geometry: str) -> None:
+    sides = ", ".join(f"ST_{side}({geometry})" for side in ("MinX", "MaxX", "MinY", "MaxY"))
+    rest = ""
+    while True:
+        some = f"SELECT {key} AS id FROM {table} WHERE 1 {rest} ORDER BY 1 LIMIT {_ROWS_AT_ONCE}"  # nosec B608
+        # As text, since GDAL may cut a computed integer to 32 bits.
+        [[last]] = _execute(dataset, f"SELECT CAST(max(id) AS TEXT) FROM ({some})")  # nosec B608
+        if last is None:
+            return
+        _execute(
+            dataset,
+            f"INSERT INTO {index} SELECT {key}, {sides} FROM {table} "  # nosec B608
+            f"WHERE NOT ST_IsEmpty({geometry}) {rest} AND {key} <= {int(last)}",
+        )
+        rest = f"AND {key} > {int(last)}"
 
 
 def _execute(dataset: Any, sql: str) -> list[list[Any]]:

@@ -89,12 +89,25 @@ def undo(stages: Iterable[Stage], cause: BaseException) -> None:
         ) from cause
 
 
+def can_restore(database: Path) -> bool:
+    """With a write-ahead log, a copy of the file is not a copy of the database."""
+    return not (database.is_dir() or Path(f"{database}-wal").exists())
+
+
 @contextmanager
 def restored_on_failure(database: Path) -> Iterator[None]:
     """For an SQLite file, in which QGIS drops a table before it writes the new one."""
-    # With a write-ahead log, a copy of the file is not a copy of the database.
-    if not database.is_file() or Path(f"{database}-wal").exists():
+    if not can_restore(database):
         yield
+        return
+    if not database.exists():
+        try:
+            yield
+        except BaseException:
+            for part in (database, Path(f"{database}-journal")):
+                with suppress(OSError):
+                    part.unlink()
+            raise
         return
     backup = database.with_name(f"{database.name}.spillover-{secrets.token_hex(4)}")
     try:
