@@ -37,3 +37,16 @@ def ask(*command):
     if finished.returncode:
         raise SystemExit(f"{command} failed:\n{finished.stderr}")
     return json.loads(finished.stdout.splitlines()[-1])
+
+
+def at_least(figure, bound, unit="×"):
+    """A table's cell: the figure, and how it stands to what is required."""
+    return _judged(figure, figure >= bound, f"≥ {bound:g}", unit)
+
+
+def at_most(figure, bound, unit="×"):
+    return _judged(figure, figure <= bound, f"≤ {bound:g}", unit)
+
+
+def _judged(figure, is_met, required, unit):
+    return f"{figure:.3g}{unit} ({required}: {'met' if is_met else 'MISSED'})"

@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 from checkout import print_table
+from clock import at_most
 
 from spillover import core
 from spillover.tests.support.lattices import random_links
@@ -27,7 +28,7 @@ def row(name, weights, rho):
     seconds, total = time.perf_counter() - start, found.effects.iloc[-1]
     if abs(total.estimate - 1 / (1 - rho)) > 4 * total.std_error:
         sys.exit(f"The total effect is {total.estimate}, and should be {1 / (1 - rho)}.")
-    return [name, f"{rho:g}", f"{seconds:.1f}", f"{gigabytes():.2f}"]
+    return [name, f"{rho:g}", f"{seconds:.1f}", at_most(gigabytes(), MOST_GIGABYTES, "")]
 
 
 if __name__ == "__main__":
@@ -36,4 +37,4 @@ if __name__ == "__main__":
         "Two-way": core.Weights(random_links(50_000, 10).both_ways).standardized(),
     }
     rows = (row(name, weights, rho) for name, weights in networks.items() for rho in (0.5, 0.9))
-    print_table("Networks", ["Links", "ρ", "Seconds", f"Peak GB ({MOST_GIGABYTES} at most)"], rows)
+    print_table("Networks", ["Links", "ρ", "Seconds", "Peak GB"], rows)

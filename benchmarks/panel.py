@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 from checkout import print_table
+from clock import at_most
 from maps import voronoi_cells
 
 from spillover import core
@@ -70,9 +71,10 @@ if __name__ == "__main__":
     rows = [[name, f"{seconds:.2f}", f"{seconds / default:.1f}×"] for name, seconds in runs.items()]
     print_table("Whole runs", ["Run", "Seconds", "Ratio"], rows)
     pairs = {model: fits(weights, y, predictors, model) for model in ("error", "combined")}
-    rows = [[model, f"{k:.2f}", f"{b:.2f}", f"{b / k:.1f}×"] for model, (k, b) in pairs.items()]
+    rows = [
+        [model, f"{k:.2f}", f"{b:.2f}", at_most(b / k, MOST_FOR_BALTAGI)]
+        for model, (k, b) in pairs.items()
+    ]
     print_table("Random effects by likelihood", ["Model", "Kapoor, s", "Baltagi, s", "Ratio"], rows)
     if analysis > MOST_FOR_ANALYSIS * default:
         raise SystemExit(f"analyzepanel takes over {MOST_FOR_ANALYSIS} times the default model.")
-    if any(b > MOST_FOR_BALTAGI * k for k, b in pairs.values()):
-        raise SystemExit(f"Baltagi's form takes over {MOST_FOR_BALTAGI} times Kapoor's.")

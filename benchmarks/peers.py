@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from checkout import print_table
-from clock import ask
+from clock import ask, at_least
 from maps import geopackage
 
 from spillover import core
@@ -50,8 +50,7 @@ JOBS = {
     "ml_lag": ("ML lag", "spatialreg", 12, same_fit),
     "ml_error": ("ML error", "spatialreg", 12, same_fit),
     "ml_small": ("ML lag, 3,107 polygons", "spreg", None, same_fit),
-    "gwr": ("GWR with search, 3,107 polygons", "mgwr", 26, no_worse),
-    "gwr_tested": ("The same with our test of variation, 3,107 polygons", "mgwr", None, no_worse),
+    "gwr": ("GWR with search and our test of variation, 3,107 polygons", "mgwr", 26, no_worse),
 }
 
 
@@ -75,18 +74,13 @@ def rows(jobs, disagreements):
         if not agree(*answers):
             disagreements.append(f"{job}: {answers[0]} against {answers[1]}")
         times = [f"{side['seconds']:.3g}" for side in (ours, theirs)]
-        yield [
-            title,
-            peer,
-            *times,
-            f"{theirs['seconds'] / ours['seconds']:.3g}×",
-            f"{required}×" if required else "",
-        ]
+        ratio = theirs["seconds"] / ours["seconds"]
+        yield [title, peer, *times, at_least(ratio, required) if required else f"{ratio:.3g}×"]
 
 
 if __name__ == "__main__":
     disagreements = []
-    headings = ["Job", "Peer", "Ours, s", "Peer, s", "Ratio", "Required"]
+    headings = ["Job", "Peer", "Ours, s", "Peer, s", "Ratio"]
     print_table("Against peers", headings, rows(sys.argv[1:] or JOBS, disagreements))
     if disagreements:
         sys.exit("The answers differ:\n" + "\n".join(disagreements))

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from checkout import print_table
-from clock import ask
+from clock import ask, at_most
 from maps import geopackage
 from whole import in_qgis
 
@@ -14,7 +14,9 @@ LAYERS = {
     "hub": "20,001 polygons, one with 10,000 neighbours",
 }
 GROWTH = ("queen", "ml_lag", "ml_error")
-REQUIRED = {"localmoran": "1.3×, 2 GB, 2 s", "analyze": "3×, 4 GB, 2 s"}
+MOST_GROWTH, LONGEST_WAIT = 13, 2
+MOST_AT_A_MILLION = {"localmoran": (1.3, 2), "analyze": (3, 4)}
+"""Times a bare copy, and gigabytes."""
 
 
 def growth():
@@ -23,31 +25,26 @@ def growth():
             ask(sys.executable, Path(__file__).with_name("ours.py"), job, geopackage(n))["seconds"]
             for n in (100_000, 1_000_000)
         )
-        yield [job, f"{small:.3g}", f"{large:.3g}", f"{large / small:.1f}×"]
+        ratio = large / small
+        judged = at_most(ratio, MOST_GROWTH) if job.startswith("ml") else f"{ratio:.3g}×"
+        yield [job, f"{small:.3g}", f"{large:.3g}", judged]
 
 
 def whole_runs():
     for layer, title in LAYERS.items():
         copy = in_qgis("copy", layer)["seconds"]
-        yield [title, "A bare copy", f"{copy:.1f}", *[""] * 4]
+        yield [title, "A bare copy", f"{copy:.1f}", *[""] * 3]
         for job in ("localmoran", "analyze"):
             found = in_qgis(job, layer)
-            figures = found["seconds"] / copy, found["gigabytes"], found["longest_wait"]
-            required = REQUIRED[job] if layer == 1_000_000 else "2 s"
-            yield [title, job, f"{found['seconds']:.1f}", *(f"{x:.2f}" for x in figures), required]
+            ratio, peak = found["seconds"] / copy, found["gigabytes"]
+            figures = [f"{ratio:.3g}×", f"{peak:.3g}"]
+            if layer == 1_000_000:
+                figures = [*map(at_most, (ratio, peak), MOST_AT_A_MILLION[job], ("×", ""))]
+            wait = at_most(found["longest_wait"], LONGEST_WAIT, "")
+            yield [title, job, f"{found['seconds']:.1f}", *figures, wait]
 
 
 if __name__ == "__main__":
-    print_table(
-        "Growth", ["Job", "100,000, s", "1,000,000, s", "Growth (ML: 13× at most)"], growth()
-    )
-    headings = [
-        "Layer",
-        "Run",
-        "Seconds",
-        "Ratio",
-        "Peak GB",
-        "Longest wait to cancel, s",
-        "At most",
-    ]
+    print_table("Growth", ["Job", "100,000, s", "1,000,000, s", "Growth"], growth())
+    headings = ["Layer", "Run", "Seconds", "Ratio", "Peak GB", "Longest wait to cancel, s"]
     print_table("Large and awkward maps", headings, whole_runs())

@@ -41,7 +41,7 @@ def two_runs(path, dependent, *predictors):
 
 def compare():
     from checkout import print_table
-    from clock import PREDICTORS, ask
+    from clock import PREDICTORS, ask, at_most
     from maps import FOLDER, geopackage
 
     layers = {
@@ -52,15 +52,17 @@ def compare():
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(FOLDER / "released")
 
-    def best(root, job):
+    def times(root, job):
         os.environ["PYTHONPATH"] = str(root / "studies")
-        return [min(each) for each in zip(*(ask(sys.executable, __file__, *job) for _ in range(3)))]
+        return ask(sys.executable, __file__, *job)
 
     rows = []
     for name, job in layers.items():
-        ours, old = best(ROOT, job), best(FOLDER / "released", job)
-        rows.append([name, *(f"{each:.2f}" for each in ours + old), f"{ours[1] / old[1]:.2f}×"])
-    headings = ["Layer", "First, s", "Second, s", "0.1.0: first", "Second", "Ratio (0.5× at most)"]
+        # In turn, so that both meet the same moods of the machine.
+        rounds = [times(ROOT, job) + times(FOLDER / "released", job) for _ in range(5)]
+        best = [min(each) for each in zip(*rounds)]
+        rows.append([name, *(f"{each:.2f}" for each in best), at_most(best[1] / best[3], 0.5)])
+    headings = ["Layer", "First, s", "Second, s", "0.1.0: first", "Second", "Ratio of the second"]
     print_table("Small runs", headings, rows)
 
 

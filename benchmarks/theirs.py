@@ -69,6 +69,5 @@ report(
         "ols": diagnostics,
         "ml_small": likelihood,
         "gwr": gwr,
-        "gwr_tested": gwr,
     }[job]
 )

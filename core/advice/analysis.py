@@ -131,7 +131,8 @@ def run_analysis(
         modelled = 0.7 if predictors else 0.0
         fitted, tested = fit(portion(progress, 0, modelled)), test(portion(progress, modelled, 1))
     progress(1.0)
-    return Analysis(dependent.name, values, sample, *tested, *fitted)
+    (moran, lisa), (models, durbin, notes) = tested, fitted
+    return Analysis(dependent.name, values, sample, moran, lisa, models, durbin, notes)
 
 
 def _autocorrelation(

@@ -76,10 +76,10 @@ def diagnose(
 
     With variances by regime, the tests apply to the model rescaled to one variance.
     """
-    links = problem.weights.links
+    links, known = problem.weights.links, fit
 
     def of_residuals() -> tuple[Fit, tuple[Hypothesis, ...]]:
-        found = fit or fit_model(problem, Model.OLS)
+        found = known or fit_model(problem, Model.OLS)
         even = found.standardised_residuals if problem.groupwise_variance else found.residuals
         step = portion(progress, 0.2, 0.5)
         tests = heteroskedasticity_tests(even, problem.design, with_white=True, progress=step)
@@ -89,7 +89,8 @@ def diagnose(
         """Only to have them at hand."""
         return problem.weights.s1, problem.weights.pairs, problem.weights.row_sums
 
-    (fit, residual_tests), _ = both(of_residuals, of_weights, links)
+    fitted, _ = both(of_residuals, of_weights, links)
+    fit, residual_tests = fitted
     progress(0.5)
     tested, residuals = problem, fit.residuals
     if problem.groupwise_variance:
@@ -104,7 +105,8 @@ def diagnose(
         moran = residual_moran(residuals, basis, weights)
         return moran, kelejian_robinson(residuals, tested.design, weights)
 
-    lagrange, (moran, pairwise) = both(of_lags, of_pairs, links)
+    lagrange, paired = both(of_lags, of_pairs, links)
+    moran, pairwise = paired
     if moran.variance == 0:
         # The statistics are then fixed by the design, whatever the data.
         lagrange = [chi_squared(test.key, test.name, math.nan, *test.df) for test in lagrange]

@@ -175,7 +175,8 @@ def weigh_evidence(
     def prepare() -> Plan | None:
         return Plan.of(similarity.pool, weights) if settings.permutations else None
 
-    (mean, variance, observed, tolerance), plan = both(describe, prepare, weights.links)
+    described, plan = both(describe, prepare, weights.links)
+    mean, variance, observed, tolerance = described
     variance[variance <= tolerance**2] = 0.0  # every draw would tie
     z = divide_or(observed - mean, np.sqrt(variance), 0.0)
     if plan is not None:

@@ -1,6 +1,6 @@
 """The sums over links behind the global tests, for many shuffled maps at once.
 
-The maps stand side by side, so that one fetch of a neighbour serves them all. Large jobs take the
+The maps stand side by side, so that one fetch of a neighbour serves them all. Large maps take the
 products in single precision. Any shuffle that rounding could have moved past the observed map is
 then done again in full, so the p-value is that of double precision.
 """
@@ -29,7 +29,7 @@ from ..weights.matrix import Weights
 from .draws import with_cost_notice
 from .shuffles import RELABELLINGS, Shuffles
 
-_FEWEST_ROUGH_TERMS = 30_000_000
+_FEWEST_ROUGH_LINKS = 100_000
 _MOST_COLUMNS, _TABLE_CELLS = 64, 1 << 24
 _WIDEST_RUN = 8
 _PIECE_CELLS = 1_500_000
@@ -74,7 +74,7 @@ def shuffled_sums(
     progress = with_cost_notice(progress, permutations)
     shuffles = Shuffles(values, weights, permutations, seed, progress)
     margins = shuffles.pairs @ np.ones(weights.n) + shuffles.pairs.T @ np.ones(weights.n)
-    is_rough = weights.links * values.shape[1] * permutations >= _FEWEST_ROUGH_TERMS
+    is_rough = weights.links >= _FEWEST_ROUGH_LINKS
     table = _table(shuffles, margins if factors[1:].any() else None, is_rough, progress)
     sums = table[shuffles.cells]
     exact = partial(_sums_of, shuffles.pairs, margins)

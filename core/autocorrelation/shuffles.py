@@ -18,7 +18,7 @@ from scipy import sparse
 
 from ..support.arrays import FloatArray, IntArray, blocks, starts_of_runs
 from ..support.progress import Progress, portion, silent
-from ..support.workers import FEWEST_THREADED_LINKS, Result, both, run_jobs
+from ..support.workers import FEWEST_THREADED_LINKS, Result, run_jobs, side_by_side
 from ..weights.matrix import Weights
 from ..weights.order import places_in, renumbered
 from .draws import canonical_order
@@ -46,9 +46,8 @@ class Shuffles:
             return order, [generator.permutation(weights.n) for _ in range(RELABELLINGS - 1)]
 
         if self._is_large:
-            (order, labels), self.pairs = both(
-                draw, lambda: _pairs(weights, weights.compact_order), weights.links
-            )
+            drawn, self.pairs = side_by_side(draw, lambda: _pairs(weights, weights.compact_order))
+            order, labels = drawn
             seats = places_in(order)[weights.compact_order]
             self.labels = [seats, *(labels.pop(0).take(seats) for _ in range(len(labels)))]
         else:

@@ -254,9 +254,9 @@ class _Bootstrap:
         is_used = np.zeros(self._places.count, dtype=bool)
         is_used[near] = True
         places, slots = np.flatnonzero(is_used), np.cumsum(is_used)[near] - 1
-        spread = np.zeros((len(places), windows, count), dtype=np.float32)
-        spread[slots, np.arange(windows)[:, None]] = scores.transpose(0, 2, 1)
-        spread = spread.reshape(len(places), windows * count)
+        by_place = np.zeros((len(places), windows, count), dtype=np.float32)
+        by_place[slots, np.arange(windows)[:, None]] = scores.transpose(0, 2, 1)
+        spread = by_place.reshape(len(places), windows * count)
         kept = np.zeros((windows * count, self._draws))
         for block in blocks(len(places), _SIGN_ROWS):
             bits = np.unpackbits(self._bits[places[block]], axis=1, count=self._draws)

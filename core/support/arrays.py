@@ -97,9 +97,9 @@ def triangle_by_blocks(columns: Callable[[slice], FloatArray], n: int, width: in
         root = _safe_root(sum((part @ part.T for part in parts), np.zeros((width, width))))
         if root is not None:
             return root
-    triangle = np.zeros((0, width))
+    triangle: FloatArray = np.zeros((0, width))
     for block in blocks(n, size):
-        triangle = np.linalg.qr(np.vstack([triangle, columns(block).T]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, columns(block).T]), mode="r"))
     return triangle
 
 

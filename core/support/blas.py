@@ -17,7 +17,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 import scipy
-from numpy.linalg import _umath_linalg  # type: ignore[attr-defined]
+from numpy.linalg import _umath_linalg
 from scipy.linalg import cython_blas
 
 

@@ -270,6 +270,16 @@ def test_cancelling_in_an_sqlite_file_puts_it_back(tmp_path, monkeypatch, is_new
     assert contents(tmp_path) == before
 
 
+def test_a_database_that_cannot_be_put_back_is_written_to_the_end(tmp_path, monkeypatch):
+    path = tmp_path / "a.sqlite"
+    ogr.GetDriverByName("SQLite").CreateDataSource(str(path), ["SPATIALITE=YES"])
+    assert ask(path, "PRAGMA journal_mode = WAL") == [("wal",)]
+    log = cancelling_at_call(monkeypatch, layers, "_result_columns", 2)
+    run("localmoran", log=log, **job(f"spatialite://dbname='{path}' table=\"lisa\" (geom)"))
+    assert log.isCanceled()
+    assert ask(path, "SELECT count(*) FROM lisa") == [(81,)]
+
+
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson"])
 @pytest.mark.parametrize(("owner", "step"), [(layers.sip, "delete"), (layer_files, "check_layer")])
 def test_cancelling_does_not_wait_for_gdal(tmp_path, monkeypatch, owner, step, suffix):

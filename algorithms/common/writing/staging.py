@@ -90,14 +90,21 @@ def undo(stages: Iterable[Stage], cause: BaseException) -> None:
 
 
 def can_restore(database: Path) -> bool:
-    """With a write-ahead log, a copy of the file is not a copy of the database."""
-    return not (database.is_dir() or Path(f"{database}-wal").exists())
+    """With a write-ahead log, a copy of the file is not a copy of the database.
+
+    A closed database has no log beside it, but its header says whether it will start one.
+    """
+    try:
+        with database.open("rb") as file:
+            return file.read(19)[18:] != b"\2"
+    except OSError:
+        return not database.exists()
 
 
 @contextmanager
 def restored_on_failure(database: Path) -> Iterator[None]:
     """For an SQLite file, in which QGIS drops a table before it writes the new one."""
-    if not can_restore(database):
+    if database.is_dir() or Path(f"{database}-wal").exists():
         yield
         return
     if not database.exists():

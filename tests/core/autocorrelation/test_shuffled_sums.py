@@ -29,7 +29,7 @@ def uneven_weights(scale=1.0):
 
 def as_if_large(monkeypatch, rough=True):
     monkeypatch.setattr(shuffles, "FEWEST_THREADED_LINKS", 0)
-    monkeypatch.setattr(module, "_FEWEST_ROUGH_TERMS", 0 if rough else np.inf)
+    monkeypatch.setattr(module, "_FEWEST_ROUGH_LINKS", 0 if rough else np.inf)
     monkeypatch.setattr(module, "_PIECE_CELLS", 2_000)
     monkeypatch.setattr(module, "_MOST_COLUMNS", 7)
 
