@@ -12,8 +12,9 @@ from ..regression.design import Design
 from ..support.arrays import FloatArray, IntArray
 from ..support.errors import SpilloverError
 from ..support.progress import Progress
+from .patch import Patch
 from .repeats import find_repeats
-from .windows import Patch, Windows
+from .windows import Windows
 
 _SINGULAR = 1e-10
 """A column adds nothing to a window if less than this share of its variance is its own there."""

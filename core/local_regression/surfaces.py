@@ -14,7 +14,7 @@ from ..regression.design import Design
 from ..support.arrays import FloatArray, divide_or, row_dots
 from ..support.progress import Progress, portion
 from .local_fits import LocalFits
-from .windows import Patch
+from .patch import Patch
 
 _LARGEST_CONDITION_NUMBER = 1e7
 """Eigenvalues of cross-products cannot resolve more."""

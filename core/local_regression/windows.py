@@ -1,14 +1,9 @@
-"""Kernel weights, for a few close features at a time.
-
-Close features weight nearly the same others, so their weights form a small dense matrix and all
-their weighted sums are one matrix product. No array grows as n².
-"""
+"""The others that each feature weights, found for a few close features at a time."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Callable
 
@@ -22,6 +17,7 @@ from ..support.errors import SpilloverError
 from ..support.options import BandwidthType, Kernel
 from ..support.progress import Progress
 from ..support.workers import run_jobs
+from .patch import Patch
 from .repeats import Sites
 
 _STRETCH = 1.0000001
@@ -32,58 +28,11 @@ _PATCH_ROWS, _FEWEST_PATCH_ROWS = 64, 8
 _PATCH_CELLS = 500_000
 _JOB_CELLS = 10_000_000
 _JOB_FITS, _FEWEST_JOBS = 8_192, 4
-_CACHED_CELLS = 120_000
 _KNOWN_CELLS, _KEPT_COLUMNS = 16_000_000, 2_000_000
 _ALL_AROUND = 4_000
 """On a layer this small, it is quickest to sort all features around each centre, once."""
 _SORTING_COST = 7
 """Of one number, over that of passing it in a partition."""
-
-
-@dataclass(frozen=True, eq=False)
-class Patch:
-    """A few close features (`rows`), and all that they can weight (`columns`), nearest first."""
-
-    rows: IntArray
-    columns: IntArray
-    kernel: Kernel
-    squared_distances: FloatArray
-    radii: FloatArray
-    """A row for each bandwidth, and a column for each of `rows`."""
-    widths: IntArray
-    """How many of the columns each bandwidth reaches."""
-
-    def weights(self) -> FloatArray:
-        """For the first bandwidth. The columns that it cannot reach are left off."""
-        return self._weights(slice(0, 1))[0]
-
-    def sums(self, values: FloatArray) -> FloatArray:
-        """Weighted sums of the features' `values`, by bandwidth, row and column of `values`."""
-        near = values.take(self.columns[: self.widths.max()], axis=0)
-        sums = np.empty((*self.radii.shape, values.shape[1]))
-        start, widths = 0, self.widths.tolist()
-        for stop in range(1, len(widths) + 1):
-            # Bandwidths of like reach go together: threads queue up between many small steps.
-            cells = (stop + 1 - start) * len(self.rows) * max(widths[start : stop + 1])
-            if stop == len(widths) or cells > _CACHED_CELLS:
-                weights = self._weights(slice(start, stop))
-                width = weights.shape[2]
-                flat = sums[start:stop].reshape(-1, values.shape[1])
-                np.matmul(weights.reshape(-1, width), near[:width], out=flat)
-                start = stop
-        return sums
-
-    def _weights(self, bandwidths: slice) -> FloatArray:
-        squares = self.squared_distances[:, : self.widths[bandwidths].max()]
-        scale = self.radii[bandwidths, :, None] ** -2.0
-        if self.kernel is Kernel.GAUSSIAN:
-            values = np.multiply(squares, -0.5 * scale, order="C")
-            # Numbers near underflow are very slow to multiply.
-            return np.exp(np.maximum(values, -100.0, out=values), out=values)
-        values = np.multiply(squares, scale, order="C")
-        np.minimum(values, 1.0, out=values)
-        values -= 1.0
-        return np.square(values, out=values)
 
 
 class _Group:
@@ -135,8 +84,8 @@ class Windows:
             self._known = range(0), np.empty((self.n, 0))
 
             def of_groups(groups: Sequence[_Group]) -> FloatArray:
-                blocks = self._distances(groups, high, support=1.0)
-                return np.vstack([_ranked(squares, counts) for *_, squares in blocks])
+                parts = self._distances(groups, high, support=1.0)
+                return np.vstack([_ranked(squares, counts) for *_, squares in parts])
 
             self._known = counts, self._for_all(of_groups, high, 1, progress)
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from ...support.arrays import FloatArray, blocks
 from ...support.progress import Progress, forecast, portion
+from ..patch import Patch
 from ..search import EVERY_COUNT_UP_TO, ladder
-from ..windows import Patch
 from .backfitting import backfit
 from .model import Model
 from .smoothers import LEAST_PRECISION, Cells

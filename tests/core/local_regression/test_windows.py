@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
-from spillover.core.local_regression import variation, windows
+from spillover.core.local_regression import bootstrap, patch, variation, windows
 from spillover.core.local_regression.repeats import Sites
 from spillover.core.support.options import BandwidthType, Kernel
 from spillover.core.support.progress import silent
@@ -30,7 +30,7 @@ LIMITS = {
 @pytest.mark.parametrize("name", MAPS)
 def test_sweeps_in_any_order_give_the_dense_sums(name, limits, kernel, monkeypatch):
     for key, value in LIMITS[limits].items():
-        monkeypatch.setattr(windows, key, value)
+        monkeypatch.setattr(patch if key == "_CACHED_CELLS" else windows, key, value)
     points, values = MAPS[name], RANDOM.normal(size=(400, 2))
     found, distances = (
         windows.Windows(points, kernel, BandwidthType.ADAPTIVE),
@@ -38,7 +38,7 @@ def test_sweeps_in_any_order_give_the_dense_sums(name, limits, kernel, monkeypat
     )
 
     def sums(patches):
-        return np.concatenate([patch.sums(values).swapaxes(0, 1) for patch in patches])
+        return np.concatenate([each.sums(values).swapaxes(0, 1) for each in patches])
 
     found.expect(12, 40, silent)
     for counts in ([12, 13, 40], [30, 41], [15, 200, 400], [20], [90, 91, 92, 93]):
@@ -57,6 +57,6 @@ def test_the_test_of_variation_is_that_of_one_window_at_a_time(name, monkeypatch
         return np.array([found.p, found.p_adjusted, found.p_both_signs])[:, 1:]
 
     together = p_values()
-    monkeypatch.setattr(variation, "_MOST_WINDOWS", 1)
+    monkeypatch.setattr(bootstrap, "_MOST_WINDOWS", 1)
     assert np.isfinite(together).all()
     assert_array_equal(together, p_values())
