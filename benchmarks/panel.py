@@ -1,4 +1,4 @@
-"""Processor time on a panel the size of the US counties: 3,103 polygons in 5 periods."""
+"""Seconds on a panel the size of the US counties: 3,103 polygons in 5 periods."""
 
 import time
 
@@ -28,10 +28,10 @@ def simulated():
 
 def best_time(work):
     times = []
-    for _ in range(2):
-        start = time.process_time()
+    for _ in range(3):
+        start = time.perf_counter()
         work()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return min(times)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..regression.design import Design
 from ..support.arrays import FloatArray, IntArray
+from ..support.blas import one_blas_thread
 from ..support.errors import SpilloverError
 from ..support.options import DEFAULT_ALPHA, DEFAULT_SEED, BandwidthType, Kernel
 from ..support.progress import Progress, forecast, portion, silent
@@ -23,6 +24,7 @@ from .variation import slope_variation
 from .windows import Windows
 
 
+@one_blas_thread()
 def fit_gwr(
     y: FloatArray,
     design: Design,

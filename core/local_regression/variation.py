@@ -19,6 +19,7 @@ from ..support.arrays import (
     FloatArray,
     divide_or,
 )
+from ..support.blas import one_blas_thread
 from ..support.options import DEFAULT_SEED
 from ..support.progress import Progress, portion, silent
 from .bootstrap import Bootstrap
@@ -69,6 +70,7 @@ def fewest_places(terms: int) -> int:
     return max(_FEWEST_PLACES, _PLACES_PER_TERM * terms)
 
 
+@one_blas_thread()
 def slope_variation(
     y: FloatArray,
     design: Design,
