@@ -227,7 +227,8 @@ def _count_blocks(
     """The general case: evaluate every feature on every draw, a cache-sized block at a time."""
     similarity, counts = problem.similarity, problem.weights.neighbour_counts[features]
     places = np.ascontiguousarray(table.places(strip)[:, used])
-    drawn = problem.order[places]
+    tally = _Tally(len(features), places.shape[1])
+    drawn = problem.order[places.take(np.arange(tally.width), axis=1, mode="clip")]
     sample = similarity.sampler(drawn)
     owner, slot, draw = own_draws(places, problem.ranks[features], counts, table.n)
     selves = features[owner]
@@ -241,9 +242,7 @@ def _count_blocks(
         divide_or(np.ones(1), problem.tolerance[features], 0.0),
     )
     swap *= scale[owner]
-    length = places.shape[1]
-    cell = owner * length + draw
-    tally = _Tally(len(features), length)
+    cell = owner * tally.width + draw
     for k, run in _groups(counts):
         rows = _sorted_rows(problem.weights, features[run], k) if weighted else None
         if rows is not None:
@@ -253,7 +252,7 @@ def _count_blocks(
         for part in blocks(run.stop - run.start, tally.height):
             block, excess = slice(run.start + part.start, run.start + part.stop), evaluate(part)
             mine = slice(first_swap[block.start], first_swap[block.stop])
-            excess.reshape(-1)[cell[mine] - block.start * length] += swap[mine]
+            excess.reshape(-1)[cell[mine] - block.start * tally.width] += swap[mine]
             tally.add(block, excess)
     below, above = tally.totals()
     return features, below, above
@@ -266,19 +265,24 @@ def _sorted_rows(weights: Weights, features: IntArray, k: int) -> FloatArray:
 
 
 class _Tally:
-    """Counts flags eight at a time, by adding them as the bytes of 64-bit words."""
+    """Counts flags eight at a time, by adding them as the bytes of 64-bit words.
+
+    Blocks come padded to whole words, as comparing into rows with gaps is four times as slow.
+    """
 
     def __init__(self, features: int, length: int) -> None:
-        self.height = min(_BLOCK_CELLS // length, features)
-        self._words = np.zeros((2, self.height, -(-length // 8)), dtype=np.uint64)
-        self._flags = self._words.view(bool)[:, :, :length]
+        self.width = length + -length % 8
+        self.height = min(_BLOCK_CELLS // self.width, features)
+        self._flags = np.zeros((2, self.height, self.width), dtype=bool)
+        self._padding = self._flags[:, :, length:]
         self._sums = np.zeros((2, features), dtype=np.uint64)
 
     def add(self, block: slice, excess: FloatArray) -> None:
-        height = len(excess)
-        np.less(excess, -1.0, out=self._flags[0, :height])
-        np.greater(excess, 1.0, out=self._flags[1, :height])
-        np.add.reduce(self._words[:, :height], axis=2, out=self._sums[:, block])
+        flags = self._flags[:, : len(excess)]
+        np.less(excess, -1.0, out=flags[0])
+        np.greater(excess, 1.0, out=flags[1])
+        self._padding.fill(False)
+        np.einsum("ijk->ij", flags.view(np.uint64), out=self._sums[:, block])
 
     def totals(self) -> IntArray:
-        return self._sums.view(np.uint8).reshape(2, -1, 8).sum(axis=2, dtype=np.int64)
+        return np.einsum("ijk->ij", self._sums.view(np.uint8).reshape(2, -1, 8), dtype=np.int64)

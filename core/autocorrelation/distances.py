@@ -19,9 +19,10 @@ from .similarity import TIE, Block, Group, Sampler, squared_distance, typical_si
 def summed_distances(points: FloatArray, weights: Weights, power: int) -> FloatArray:
     """Σⱼ wᵢⱼ ‖yᵢ − yⱼ‖ᵖ in the ℓᵖ norm."""
     distances = np.zeros(weights.links)
+    rows, neighbours = (ends.astype(np.intp) for ends in (weights.rows, weights.matrix.indices))
     for column in np.ascontiguousarray(points.T):
-        gaps = column.take(weights.matrix.indices)
-        gaps -= np.repeat(column, weights.neighbour_counts)
+        gaps = column.take(neighbours)
+        gaps -= column.take(rows)
         distances += np.abs(gaps, out=gaps) if power == 1 else np.square(gaps, out=gaps)
     distances *= weights.matrix.data
     return weights.sums_by_row(distances)

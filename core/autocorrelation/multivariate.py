@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,7 @@ from ..support.options import (
     Tails,
 )
 from ..support.progress import Progress, portion, silent
+from ..support.workers import both
 from ..weights.matrix import Weights
 from .bounds import bounded_evidence, global_bound
 from .checks import check_draws
@@ -52,12 +54,16 @@ def multivariate_lisa(
     settings = LocalSettings(permutations, seed, alpha, tails, correction)
     split = 0.05 if permutations else 1.0
     vectors = as_vectors(values, weights, association, scaling, names, portion(progress, 0, split))
-    evidence = weigh_evidence(vectors.similarity, weights, settings, portion(progress, split, 1))
+    evidence, statistic = both(
+        partial(weigh_evidence, vectors.similarity, weights, settings, portion(progress, split, 1)),
+        partial(vectors.local_statistic, weights),
+        weights.links,
+    )
     if not permutations:
         evidence = bounded_evidence(evidence, weights)
     return LocalResult(
         name=NAMES[vectors.association],
-        statistic=vectors.local_statistic(weights),
+        statistic=statistic,
         lag=None,
         z=evidence.z,
         smaller_tail=evidence.smaller_tail,
