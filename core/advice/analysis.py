@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -18,6 +19,7 @@ from ..regression.models import pose, predictors_using
 from ..regression.problem import Problem
 from ..regression.regimes import split_by_regime
 from ..support.arrays import FloatArray
+from ..support.blas import one_blas_thread
 from ..support.errors import SpilloverError
 from ..support.frames import DataFrame
 from ..support.options import GLOBAL_PERMUTATIONS, Estimation, Strategy
@@ -32,6 +34,8 @@ MOST_LAGGED_LEVELS = 6
 """A field with more categories is a control, such as the state, and is not lagged by default."""
 _QUICK_DRAWS, _QUICK_LINKS = 99_999, 50_000
 """Up to these, the permutation tests need no progress of their own, and run beside the models."""
+_MOST_DENSE = 3_500
+"""Larger maps have no n × n matrices, so BLAS's idle threads would only spin against ours."""
 _ISLAND_TERM = (
     "The islands' lag of zero would have decided the models, so they have an intercept of their "
     "own, “island”. Under “Features with no neighbours” (ISLANDS), they can be left out or linked."
@@ -129,7 +133,9 @@ def run_analysis(
     else:
         # The model comes first, so that faults in it are reported without a wait.
         modelled = 0.7 if predictors else 0.0
-        fitted, tested = fit(portion(progress, 0, modelled)), test(portion(progress, modelled, 1))
+        with one_blas_thread() if len(values) > _MOST_DENSE else nullcontext():
+            fitted = fit(portion(progress, 0, modelled))
+        tested = test(portion(progress, modelled, 1))
     progress(1.0)
     (moran, lisa), (models, durbin, notes) = tested, fitted
     return Analysis(dependent.name, values, sample, moran, lisa, models, durbin, notes)

@@ -10,7 +10,7 @@ from scipy import linalg
 
 from ..solvers.log_determinant import LogDeterminant
 from ..solvers.search import Peak, highest, local_maxima
-from ..support.arrays import FloatArray, upper_triangle
+from ..support.arrays import FloatArray, triangle_by_blocks, upper_triangle
 from ..support.options import Model
 from .problem import Problem
 
@@ -28,9 +28,14 @@ class Profile:
     def of(cls, problem: Problem, model: Model, scale: FloatArray) -> Profile:
         columns = np.column_stack([problem.design.basis, problem.lagged_y, problem.y])
         width = columns.shape[1]
-        if model.has_error:
-            columns = np.hstack([columns, problem.error_filter.weights.lag(columns)])
-        triangle = upper_triangle(columns / scale[:, None])
+        parts = (
+            [columns, problem.error_filter.weights.lag(columns)] if model.has_error else [columns]
+        )
+
+        def scaled(rows: slice) -> FloatArray:
+            return np.vstack([part[rows].T for part in parts]) / scale[rows]
+
+        triangle = triangle_by_blocks(scaled, problem.n, width * len(parts))
         lagged = triangle[:, width:] if model.has_error else np.zeros_like(triangle)
         return cls(triangle[:, :width], lagged, problem.n, model)
 

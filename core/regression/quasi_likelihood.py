@@ -10,6 +10,8 @@ involves neither skewness nor kurtosis.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache, partial
+from typing import Callable
 
 import numpy as np
 from scipy import linalg
@@ -27,6 +29,9 @@ from .likelihood import NO_STANDARD_ERRORS, Maximum, maximum
 from .problem import Problem
 from .result import Fit, Method, reduced_form, term_coefficients
 
+_TOLERANCE = 1e-6
+"""Of solves by iteration. They serve only corrections of the order of k, to sums of n terms."""
+
 
 @dataclass(frozen=True, eq=False)
 class _Score:
@@ -37,8 +42,8 @@ class _Score:
     basis: FloatArray
     """Q: orthonormal columns for the predictors, filtered if the errors are spatial."""
     triangle: FloatArray
-    forward: FloatArray
-    """GQ."""
+    forward: Callable[[], FloatArray]
+    """GQ, which a lag model needs only for its standard errors."""
     backward: FloatArray
     """G'Q."""
     feedback: FloatArray
@@ -107,14 +112,13 @@ def _score(problem: Problem, model: Model, found: Maximum, progress: Progress) -
         spatial, at = problem.error_filter, found.lambda_
         basis, triangle = linalg.qr(spatial.apply(at, basis), mode="economic", check_finite=False)
     own = feedback(spatial, at)
-    forward = spatial.weights.lag(spatial.solve(at, basis, progress=portion(progress, 0, 0.5)))
-    backward = spatial.solve(
-        at, spatial.transposed @ basis, transposed=True, progress=portion(progress, 0.5, 1)
-    )
+    solve = partial(spatial.solve, at, tolerance=_TOLERANCE)
+    backward = solve(spatial.transposed @ basis, transposed=True, progress=progress)
+    forward = cache(lambda: spatial.weights.lag(solve(basis)))
     # The diagonal of MG for a lag, and of MGM for spatial errors.
     diagonal = own - row_dots(basis, backward)
     if model.has_error:
-        diagonal -= row_dots(basis, forward - basis @ (basis.T @ forward))
+        diagonal -= row_dots(basis, forward() - basis @ (basis.T @ forward()))
     free = 1 - row_dots(basis, basis)
     centring = np.where(free > 1e-8, diagonal / np.maximum(free, 1e-8), 0.0)
     return _Score(spatial, at, basis, triangle, forward, backward, own, centring)
@@ -143,7 +147,7 @@ def _sandwich(
         signal = np.zeros(problem.n)
     moved = unexplained(lagged)
     of_square = -score.spatial.log_determinant(score.at).curvature(score.at)
-    of_square -= float(np.einsum("ij,ij", score.forward, score.backward))
+    of_square -= float(np.einsum("ij,ij", score.forward(), score.backward))
     curvature = moved @ moved + variances.mean() * of_square
     curvature -= 2 * (score.centring * residuals) @ moved
     if not curvature > 0:
@@ -164,7 +168,7 @@ def _quadratic_variance(score: _Score, variances: FloatArray, progress: Progress
     errs on the safe side where large variances cluster.
     """
     basis, centring = score.basis, score.centring
-    both_ways = score.forward + score.backward - 2 * centring[:, None] * basis
+    both_ways = score.forward() + score.backward - 2 * centring[:, None] * basis
     whole = traces(score.spatial, score.at, progress).bb
     whole += 2 * centring @ (centring - 2 * score.feedback)
     left = whole - np.sum(both_ways**2) + np.sum((basis.T @ both_ways) ** 2) / 2

@@ -31,10 +31,8 @@ def stage_layer(writer: LayerWriter, destinations: Destinations) -> tuple[Look, 
     with cancellable(writer.run.check_cancelled):
         look = writer.to_file(draft, formats.ending(stage.final), table)
         finish = partial(_finish, writer, look, draft, destinations)
-        if writer.count >= LARGE:
-            return look, abandonable(finish)
         with writer.while_closing():
-            return look, finish()
+            return look, abandonable(finish) if writer.count >= LARGE else finish()
 
 
 def _finish(writer: LayerWriter, look: Look, draft: Path, destinations: Destinations) -> list[str]:

@@ -92,7 +92,8 @@ class LayerWriter:
         if not is_written:
             draft.unlink(missing_ok=True)
             _, look = write(self.count)
-        index_file(draft)
+        with self.while_closing():
+            index_file(draft)
         return look
 
     def in_place(self) -> tuple[str, Look]:

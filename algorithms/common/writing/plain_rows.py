@@ -9,6 +9,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any, Callable
 
@@ -24,6 +25,8 @@ from .readback import NotWholeError
 _POINT, _MULTIPOLYGON = 1, 6
 _KINDS = {2: int, 4: int, 6: float, 10: str}
 """By Qt's numbers for Int, LongLong, Double and QString."""
+_MOST_PARAMETERS = 999
+"""In one statement, before SQLite 3.32."""
 Results = Callable[[slice], list[list[Any]]]
 """The columns that follow the source's own, for some rows."""
 
@@ -95,10 +98,14 @@ def _append(
 
     if not start or first != rows(slice(0, len(first))):
         return False
-    insert = f"INSERT INTO {table} ({columns}) VALUES (?{', ?' * len(names)})"  # nosec B608
+    insert = f"INSERT INTO {table} ({columns}) VALUES "  # nosec B608
+    marks, at_once = f"(?{', ?' * len(names)})", max(_MOST_PARAMETERS // (len(names) + 1), 1)
     for row in range(len(first), source.n, BATCH):
         progress(row / source.n)
-        database.executemany(insert, rows(slice(row, row + BATCH)))
+        batch = rows(slice(row, row + BATCH))
+        for at in range(0, len(batch), at_once):
+            some = batch[at : at + at_once]
+            database.execute(insert + ", ".join([marks] * len(some)), [*chain.from_iterable(some)])
     database.execute(
         "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?",
         [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()],
