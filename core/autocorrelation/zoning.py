@@ -17,6 +17,7 @@ from ..support.errors import SpilloverError
 from ..support.options import DEFAULT_SEED, RANDOM_MERGES, Standardize, Tails
 from ..support.phrases import counted, quoted
 from ..support.progress import Progress, forecast, portion, silent
+from ..support.waiting import checkpoint
 from ..support.workers import run_jobs
 from ..weights.matrix import Weights
 from .checks import check_draws, checked_values
@@ -142,9 +143,11 @@ def grow_zones(
     # Slightly uneven steps settle ties at random.
     steps = graph.copy()
     steps.data = 1 + generator.random(graph.nnz) / 2
+    checkpoint()
     nearest = csgraph.dijkstra(
         steps, directed=False, indices=seeds, min_only=True, return_predecessors=True
     )[2]
+    checkpoint()
     zone_of_seed = np.empty(len(piece), dtype=np.int64)
     zone_of_seed[seeds] = np.arange(count)
     return zone_of_seed[nearest]

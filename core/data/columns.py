@@ -15,6 +15,7 @@ from ..support.errors import SpilloverError
 from ..support.ids import feature_names, id_text
 from ..support.numerals import is_numeral, meant_as_numbers, read_numerals
 from ..support.phrases import counted, quoted
+from ..support.waiting import interruptible
 from .no_data import no_data_warnings
 from .spellings import usual_spellings
 
@@ -62,16 +63,19 @@ def numeric_variable(name: str, column: Column, remedy: str = "") -> Variable:
     """Read numbers, including numbers stored as text."""
     values, notes = _as_floats(column), []
     if values is None:
-        texts = [_text(value) for value in column]
+        texts = [_text(value) for value in interruptible(column)]
         distinct = [text for text in dict.fromkeys(texts) if text.casefold() not in _NO_NUMBER]
-        stray = next((text for text in distinct if not is_numeral(text)), None)
+        stray = next((text for text in interruptible(distinct) if not is_numeral(text)), None)
         if stray is not None:
             raise SpilloverError(
                 f"The field {quoted(name)} must be numeric, but row {texts.index(stray) + 1} holds "
                 f"{quoted(stray)}. {remedy or 'Correct that value, or choose a numeric field.'}"
             )
         reading, note = read_numerals(distinct, name)
-        values, notes = np.array([reading.get(text, np.nan) for text in texts]), [note]
+        values, notes = (
+            np.array([reading.get(text, np.nan) for text in interruptible(texts)]),
+            [note],
+        )
     too_large = np.flatnonzero(np.abs(values) > _LARGEST)
     if len(too_large):
         raise SpilloverError(
@@ -83,14 +87,14 @@ def numeric_variable(name: str, column: Column, remedy: str = "") -> Variable:
 
 def categorical_variable(name: str, column: Column) -> Variable:
     """Read categories. Levels are sorted, by number where they are numbers."""
-    texts = [_text(value) for value in column]
+    texts = [_text(value) for value in interruptible(column)]
     counts = Counter(texts)
     gaps = {text for text in counts if text.casefold() in _NO_CATEGORY}
     usual, notes = usual_spellings(name, {text: counts[text] for text in counts.keys() - gaps})
     levels = _in_natural_order(set(usual.values()))
     position = {level: at for at, level in enumerate(levels)}
     code = {text: position[level] for text, level in usual.items()}
-    values = np.array([code.get(text, np.nan) for text in texts], dtype=float)
+    values = np.array([code.get(text, np.nan) for text in interruptible(texts)], dtype=float)
     notes += [
         f"In the field {quoted(name)}, {quoted(text)} was read as a missing value."
         for text in sorted(gaps - {""})
@@ -143,7 +147,7 @@ def _text(value: object) -> str:
 
 
 def _holds_quantities(column: Column) -> bool:
-    texts = {_text(value) for value in column}
+    texts = {_text(value) for value in interruptible(column)}
     return meant_as_numbers([text for text in texts if text.casefold() not in _NO_NUMBER])
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from ..support.phrases import examples, listed, quoted
 from ..support.table_rows import plain_name
+from ..support.waiting import interruptible
 
 _SHORTEST_WORD = 4
 """In shorter codes, case may carry meaning: the genotypes Aa and AA, the ratings Aaa and AAA."""
@@ -14,7 +15,7 @@ _SHORTEST_WORD = 4
 def usual_spellings(field: str, counts: Mapping[str, int]) -> tuple[dict[str, str], list[str]]:
     """The commonest spelling of each text, from how often each occurs; and warnings."""
     alike: dict[str, list[str]] = {}
-    for text in sorted(counts, key=lambda text: (-counts[text], text)):
+    for text in interruptible(sorted(counts, key=lambda text: (-counts[text], text))):
         alike.setdefault(plain_name(text).rstrip(".,;"), []).append(text)
     usual = {text: text for text in counts}
     merged, apart = [], []

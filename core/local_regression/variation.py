@@ -22,6 +22,7 @@ from ..support.arrays import (
 from ..support.blas import one_blas_thread
 from ..support.options import DEFAULT_SEED
 from ..support.progress import Progress, portion, silent
+from ..support.waiting import MANY_FEATURES, abandonable
 from .bootstrap import Bootstrap
 from .global_null import filter_correlation
 from .repeats import Sites
@@ -86,8 +87,12 @@ def slope_variation(
         columns = columns - columns.mean(axis=0)
         columns /= columns.std(axis=0)
         terms = np.column_stack([np.ones(len(y)), columns[:, :-1]])
-        model = filter_correlation(columns[:, -1], terms, places)
-        p_values[:, 1:] = _p_values(Bootstrap(model, places, draws, seed), progress)
+
+        def prepare() -> Bootstrap:
+            return Bootstrap(filter_correlation(columns[:, -1], terms, places), places, draws, seed)
+
+        bootstrap = abandonable(prepare, is_long=len(y) >= MANY_FEATURES)
+        p_values[:, 1:] = _p_values(bootstrap, progress)
     progress(1.0)
     return Variation(p_values[0], p_values[1], p_values[2], draws, alpha)
 

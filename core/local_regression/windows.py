@@ -16,6 +16,7 @@ from ..support.arrays import FloatArray, IntArray, blocks, row_norms
 from ..support.errors import SpilloverError
 from ..support.options import BandwidthType, Kernel
 from ..support.progress import Progress
+from ..support.waiting import checkpoint
 from ..support.workers import run_jobs
 from .patch import Patch
 from .repeats import Sites
@@ -25,6 +26,7 @@ _STRETCH = 1.0000001
 _SUPPORT = {Kernel.BISQUARE: 1.0, Kernel.GAUSSIAN: 9.0}
 """In radii. A Gaussian weight is below 3e-18 from there on."""
 _PATCH_ROWS, _FEWEST_PATCH_ROWS = 64, 8
+_WATCHED_ROWS = 4_096
 _PATCH_CELLS = 500_000
 _JOB_CELLS = 10_000_000
 _JOB_FITS, _FEWEST_JOBS = 8_192, 4
@@ -226,6 +228,8 @@ def compact_groups(
     if len(rows) <= most_rows and sides.max() <= longest:
         yield rows
         return
+    if len(rows) >= _WATCHED_ROWS:
+        checkpoint()
     order = np.argpartition(own[:, (sides >= 0.999 * sides.max()).argmax()], half)
     yield from compact_groups(points, rows[order[:half]], most_rows, longest)
     yield from compact_groups(points, rows[order[half:]], most_rows, longest)

@@ -14,6 +14,7 @@ from scipy import linalg
 
 from ..regression.linear import independent_part
 from ..support.arrays import FloatArray
+from ..support.waiting import MANY_FEATURES, abandonable
 from ..weights.matrix import Weights
 
 _ABSENT = 1e-8
@@ -83,7 +84,8 @@ class Part:
     @cached_property
     def shrunk(self) -> tuple[FloatArray, FloatArray]:
         """A few rows with the same inner products as `columns` and `lagged`."""
-        own = np.linalg.qr(np.hstack([self.columns, self.lagged]), mode="r")
+        rows = np.hstack([self.columns, self.lagged])
+        own = abandonable(lambda: np.linalg.qr(rows, mode="r"), is_long=len(rows) >= MANY_FEATURES)
         triangle = np.vstack([np.asarray(own), self.spread_rows])
         plain, lagged = np.hsplit(triangle, 2)
         return self.padded(plain), self.padded(lagged)

@@ -10,6 +10,7 @@ from scipy import linalg
 from ..geometry.places import Places
 from ..regression.design import Design
 from ..support.arrays import BoolArray, FloatArray, TextArray, row_norms, upper_triangle
+from ..support.waiting import checkpoint
 from ..weights.matrix import Weights
 from .folds import links_to_observed
 
@@ -63,6 +64,7 @@ def _is_far(weights: Weights, points: FloatArray | None, is_gap: BoolArray) -> B
     if points is None or places is None or len(places.points) < 2:
         return links > _LINKS
     spacing = np.quantile(places.tree.query(places.points, 2)[0][:, 1], 0.99)
+    checkpoint()
     is_far, located = np.isinf(links), is_gap & ~np.isnan(points[:, 0])
     if located.any():
         is_far[located] |= places.tree.query(points[located])[0] > (_SPACINGS + 1e-6) * spacing

@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 
 from ..regression.problem import Problem
 from ..support.arrays import BoolArray, FloatArray, IntArray, divide_or
+from ..support.waiting import MANY_FEATURES, abandonable, checkpoint
 from ..weights.matrix import Weights
 
 RANDOM, BLOCKS = "random", "blocks"
@@ -47,7 +48,8 @@ def schemes(problem: Problem, seed: int) -> tuple[list[Scheme], IntArray]:
     """Both schemes, and each feature's block. Neither depends on the order of the rows."""
     weights, is_gap = problem.weights, np.isnan(problem.y)
     places = () if weights.boxes is None else weights.boxes.T
-    order = np.lexsort((*problem.design.matrix.T, problem.y, *places))
+    keys = (*problem.design.matrix.T, problem.y, *places)
+    order = abandonable(lambda: np.lexsort(keys), is_long=problem.n >= MANY_FEATURES)
     generator = np.random.default_rng(seed)
     shuffled = generator.permutation(order[~is_gap[order]])
     singles = np.zeros(problem.n, dtype=np.int64)
@@ -84,6 +86,7 @@ def support_of(weights: Weights, is_gap: BoolArray, rows: IntArray) -> Support:
 
 def links_to_observed(weights: Weights, is_gap: BoolArray) -> FloatArray:
     observed = np.flatnonzero(~is_gap)
+    checkpoint()
     return csgraph.dijkstra(weights.both_ways, indices=observed, unweighted=True, min_only=True)
 
 
@@ -101,10 +104,14 @@ def _grown_from(seeds: IntArray, weights: Weights, order: IntArray) -> IntArray:
     Each seed starts a little later than the last, so that no tie is left to scipy's release.
     """
     position, n, count = np.argsort(order), weights.n, len(seeds)
+    checkpoint()
     links = weights.both_ways[order][:, order].tocoo()
     lengths = np.append(np.full(links.nnz, float(count)), np.arange(1.0, count + 1))
     ends = np.append(links.row, np.full(count, n)), np.append(links.col, position[seeds])
-    distances = csgraph.dijkstra(sparse.csr_matrix((lengths, ends), (n + 1, n + 1)), indices=n)[:n]
+    graph = sparse.csr_matrix((lengths, ends), (n + 1, n + 1))
+    checkpoint()
+    distances = csgraph.dijkstra(graph, indices=n)[:n]
+    checkpoint()
     is_apart = np.isinf(distances)
     blocks = (np.where(is_apart, 1, distances).astype(np.int64) - 1) % count
     if is_apart.any():

@@ -13,6 +13,7 @@ from ..support.arrays import FloatArray, row_norms
 from ..support.errors import SpilloverError
 from ..support.phrases import examples, number, quoted
 from ..support.progress import Progress, portion, silent
+from ..support.waiting import checkpoint
 from .design import INTERCEPT
 from .ols import overall_test
 from .result import Fit, Method
@@ -115,7 +116,7 @@ class _Pairs:
     def __init__(self, points: FloatArray, scores: FloatArray, geographic: bool) -> None:
         self._geographic = geographic
         self._points, self._scores = _merged(points, points, scores)
-        self._tree = cKDTree(self._points)
+        self._tree = _tree_of(self._points)
         nearest = np.median(self._tree.query(self._points, 2)[0][:, 1])
         self.spacing = float(surface_distance(np.array(nearest), geographic))
 
@@ -132,7 +133,7 @@ class _Pairs:
                 points, scores = _merged(
                     np.floor(self._points * cells / reach), self._points, self._scores
                 )
-                tree = cKDTree(points)
+                tree = _tree_of(points)
                 crowd = _mean_crowd(tree, points, reach)
         total, size = np.zeros((scores.shape[1],) * 2), max(int(_PAIRS_AT_ONCE / crowd), 1)
         for start in range(0, len(points), size):
@@ -146,6 +147,13 @@ class _Pairs:
         return (total + total.T) / 2, is_exact
 
 
+def _tree_of(points: FloatArray) -> cKDTree:
+    checkpoint()
+    tree = cKDTree(points)
+    checkpoint()
+    return tree
+
+
 def _mean_crowd(tree: cKDTree, points: FloatArray, reach: float) -> float:
     """About how many places lie within reach of one."""
     some = points[:: max(len(points) // 200, 1)]
@@ -156,7 +164,9 @@ def _merged(
     keys: FloatArray, points: FloatArray, scores: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """The mean point and summed scores for each distinct row of `keys`, in their sort order."""
+    checkpoint()
     order = np.lexsort(keys.T[::-1])
+    checkpoint()
     starts = np.flatnonzero(np.append(True, np.diff(keys[order], axis=0).any(axis=1)))
     counts = np.diff(np.append(starts, len(keys)))[:, None]
     return np.add.reduceat(points[order], starts) / counts, np.add.reduceat(scores[order], starts)

@@ -10,11 +10,13 @@ from scipy import sparse
 from scipy.linalg.lapack import dtrtri
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..support.arrays import FloatArray, IntArray, offsets_of, pair_keys
+from ..support.arrays import FloatArray, IntArray, even_blocks, offsets_of, pair_keys
 from ..support.progress import Progress, silent
+from ..support.waiting import MANY_FEATURES, abandonable, checkpoint, interruptible
 from .factorisation import decompose
 
 _DENSE_UP_TO = 200
+_ENTRIES_AT_ONCE = 1_000_000
 _BLOCK = 40
 """Columns that are treated as dense, however few their entries, to save turns of a Python loop."""
 
@@ -65,7 +67,10 @@ class SelectedInverse:
     def diagonal(self, factors: SymmetricFactors, progress: Progress = silent) -> FloatArray:
         lower = factors.lu.L
         packed = np.zeros(self._offsets[-1])
-        packed[self._places(lower)] = lower.data
+        places = self._places(lower)
+        for some in even_blocks(lower.indptr, _ENTRIES_AT_ONCE):
+            part = slice(lower.indptr[some.start], lower.indptr[some.stop])
+            packed[places[part]] = lower.data[part]
         result = np.empty(len(self._order))
         # A block needs the inverse among the rows below it, which are all among its parent's.
         fronts: dict[int, FloatArray] = {}
@@ -103,11 +108,17 @@ class SelectedInverse:
             numbers = np.arange(len(blocks))
             rows = np.concatenate([each.rows for each in blocks])
             keys = pair_keys(np.repeat(numbers, heights), rows, n)
-            column = np.repeat(np.arange(n), np.diff(lower.indptr))
-            block = np.repeat(numbers, widths)[column]
-            row = np.searchsorted(keys, pair_keys(block, lower.indices, n))
-            row -= offsets_of(heights)[block]
-            places = self._offsets[block] + row * widths[block] + column - starts[block]
+            owners, firsts = np.repeat(numbers, widths), offsets_of(heights)
+            places = np.empty(lower.nnz, dtype=np.int64)
+            for some in even_blocks(lower.indptr, _ENTRIES_AT_ONCE):
+                ends = lower.indptr[some.start : some.stop + 1]
+                part = slice(ends[0], ends[-1])
+                column = np.repeat(np.arange(some.start, some.stop), np.diff(ends))
+                block = owners[column]
+                row = (
+                    np.searchsorted(keys, pair_keys(block, lower.indices[part], n)) - firsts[block]
+                )
+                places[part] = self._offsets[block] + row * widths[block] + column - starts[block]
             self._last = lower.indices, places
         return self._last[1]
 
@@ -127,14 +138,14 @@ def _blocked_order(matrix: sparse.csr_matrix) -> tuple[IntArray, IntArray]:
     order = reverse_cuthill_mckee(matrix, True)
     lu = decompose(matrix[order][:, order])
     order, lower = order[np.argsort(lu.perm_c)], lu.L
-    lower.sort_indices()
+    abandonable(lower.sort_indices, is_long=n >= MANY_FEATURES)
     filled = np.diff(lower.indptr)
     parents = lower.indices[lower.indptr[:-1] + (filled > 1)]
     roots = np.flatnonzero(filled == 1)
     parents[roots[:-1]] = roots[1:]  # so that islands share blocks
     is_nested = (filled == filled[parents] + 1).tolist()
     above, sizes, top = parents.tolist(), [1] * n, list(range(n))
-    for column in range(n - 1):
+    for column in interruptible(range(n - 1)):
         parent = above[column]
         if sizes[column] + sizes[parent] <= _BLOCK or (
             is_nested[column] and sizes[parent] < _BLOCK
@@ -151,6 +162,8 @@ def _symbolic_blocks(matrix: sparse.csc_matrix, widths: IntArray) -> list[_Block
     inherited: list[list[IntArray]] = [[] for _ in widths]
     blocks = []
     for at, (start, width) in enumerate(zip(offsets_of(widths).tolist(), widths.tolist())):
+        if at % 256 == 0:
+            checkpoint()
         linked = matrix.indices[matrix.indptr[start] : matrix.indptr[start + width]]
         rows = np.unique(np.concatenate([linked[linked >= start], *inherited[at]]))
         parent = int(owner[rows[width]]) if len(rows) > width else -1

@@ -8,6 +8,7 @@ from collections.abc import Collection
 
 from .errors import SpilloverError
 from .phrases import quoted
+from .waiting import interruptible
 
 _SPACES = " \u00a0\u2009\u202f'’"
 _DECORATION = re.compile(r"[%$€£¥<>~≤≥*()]")
@@ -34,25 +35,31 @@ def is_numeral(text: str) -> bool:
 
 def meant_as_numbers(texts: Collection[str]) -> bool:
     """Whether these distinct values are quantities, perhaps untidy ones, and not names or codes."""
-    if any(_LEADING_ZERO.fullmatch(text) for text in texts):
+    if any(_LEADING_ZERO.fullmatch(text) for text in interruptible(texts)):
         return False
-    numerals = sum(is_numeral(_DECORATION.sub("", text).strip()) for text in texts)
+    numerals = sum(is_numeral(_DECORATION.sub("", text).strip()) for text in interruptible(texts))
     return 2 * numerals > len(texts)
 
 
 def read_numerals(texts: Collection[str], field: str) -> tuple[dict[str, float], str]:
     """The number behind each text, and a note on the reading. One notation must fit them all."""
     note = f"The field {quoted(field)} holds text, which was read as numbers"
-    not_point = next((text for text in texts if not POINT.fits(text)), None)
-    not_comma = next((text for text in texts if not COMMA.fits(text)), None)
+    not_point = next((text for text in interruptible(texts) if not POINT.fits(text)), None)
+    not_comma = next((text for text in interruptible(texts) if not COMMA.fits(text)), None)
     if not_point is not None and not_comma is not None:
         raise SpilloverError(
             f"The field {quoted(field)} mixes ways to write numbers: {quoted(not_point)} and "
             f"{quoted(not_comma)}. Use one decimal mark throughout."
         )
     if not_point is not None:
-        return {text: COMMA.read(text) for text in texts}, f"{note}, with a decimal comma."
-    marked = [text for text in texts if "," in text or "." in text] if not_comma is None else []
+        return {
+            text: COMMA.read(text) for text in interruptible(texts)
+        }, f"{note}, with a decimal comma."
+    marked = (
+        [text for text in interruptible(texts) if "," in text or "." in text]
+        if not_comma is None
+        else []
+    )
     if marked and "," in marked[0]:
         raise SpilloverError(
             f"In the field {quoted(field)}, {quoted(marked[0])} could mean "
@@ -61,7 +68,7 @@ def read_numerals(texts: Collection[str], field: str) -> tuple[dict[str, float],
         )
     if marked:
         note += f". The point in {quoted(marked[0])} was taken as a decimal point"
-    return {text: POINT.read(text) for text in texts}, f"{note}."
+    return {text: POINT.read(text) for text in interruptible(texts)}, f"{note}."
 
 
 def number_list(text: str, what: str) -> list[float]:

@@ -12,6 +12,7 @@ from itertools import islice
 from .errors import SpilloverError
 from .phrases import counted, quoted
 from .table_rows import has_row_names, header_row, overfull_rows, plain_name
+from .waiting import interruptible
 
 GUESSED_ENCODING = "cp1252"
 GUESS_NOTE = "is not in UTF-8, and was read as Western European (Windows-1252)."
@@ -106,7 +107,7 @@ class TextTable:
         names = ["row_name", *self.names] if self.has_row_names else self.names
         # With every name in quotes, no other mark among them passes for the separator.
         csv.writer(tidy, lineterminator="\n", quoting=csv.QUOTE_ALL).writerow(names)
-        csv.writer(tidy, lineterminator="\n").writerows(self.rows)
+        csv.writer(tidy, lineterminator="\n").writerows(interruptible(self.rows))
         return tidy.getvalue()
 
     def notes(self) -> list[str]:
@@ -132,7 +133,7 @@ class TextTable:
         lines = io.StringIO(text.removesuffix("\n") + "\nend")
         reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
         rows, line = [], 1
-        for row in reader:
+        for row in interruptible(reader):
             cells = [cell.strip(" \t\u00a0\x1a") for cell in row]
             if any(cells) and not cells[0].startswith("```"):
                 rows.append(cells)

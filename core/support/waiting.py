@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 from threading import Thread
 from typing import Callable, TypeVar
 
 Result = TypeVar("Result")
+Item = TypeVar("Item")
 Check = Callable[[], None]
 """It cancels by raising `Cancelled`, and may be called on any thread."""
 
+MANY_FEATURES = 200_000
+"""From so many, a sort or a search tree takes long enough to be made `abandonable`."""
+_ITEMS_AT_ONCE = 20_000
 _GLANCE = 0.1
 """Seconds between two looks at the cancel button."""
 _check: ContextVar[Check | None] = ContextVar("check", default=None)
@@ -32,6 +37,15 @@ def cancellable(check: Check | None) -> Iterator[None]:
 def checkpoint() -> None:
     if check := _check.get():
         check()
+
+
+def interruptible(items: Iterable[Item]) -> Iterator[Item]:
+    """The items of a loop in Python that may be long, with a checkpoint now and then."""
+    rest = iter(items)
+    for first in rest:
+        yield first
+        yield from islice(rest, _ITEMS_AT_ONCE - 1)
+        checkpoint()
 
 
 def carried(job: Callable[[], Result]) -> Callable[[], Result]:

@@ -44,6 +44,7 @@ def higher_order_weights(
         step = portion(progress, block.start / weights.n, block.stop / weights.n)
         ring, within = walker.walk(rows, include_lower, step)
         parts.append(within if include_lower else ring)
+        parts[-1].sort_indices()  # Sorting all rows at the end could not be cancelled.
         links += parts[-1].nnz - include_lower * len(rows)
         check_link_count(links, _REMEDY, qualifier="at least")
     orders = f"orders 1 to {order}" if include_lower else f"order {order}"

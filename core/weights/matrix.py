@@ -51,6 +51,7 @@ class Weights:
         matrix = sparse.csr_matrix(self.matrix, dtype=float, copy=True)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
+        checkpoint()
         if matrix.shape[0] != matrix.shape[1]:
             raise SpilloverError(f"Weights must be square, but their shape is {matrix.shape}.")
         if not (np.isfinite(matrix.data) & (matrix.data > 0)).all():
@@ -211,7 +212,10 @@ class Weights:
         ids = None if self.ids is None else [self.ids[row] for row in rows.tolist()]
         boxes = None if self.boxes is None else self.boxes[rows]
         is_buffer = None if self.is_buffer is None else self.is_buffer[rows]
-        matrix = self.matrix[rows][:, rows]
+        checkpoint()
+        matrix = self.matrix[rows]
+        checkpoint()
+        matrix = matrix[:, rows]
         return replace(self, matrix=matrix, ids=ids, boxes=boxes, is_buffer=is_buffer)
 
     def from_core(self) -> Weights:

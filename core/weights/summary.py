@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 
 from ..geometry.pairs import entry_rows
 from ..support.arrays import BoolArray, FloatArray, IntArray
+from ..support.waiting import checkpoint
 from .matrix import Weights
 
 
@@ -44,11 +45,13 @@ class WeightsSummary:
 def summarise_weights(weights: Weights) -> WeightsSummary:
     _, label = csgraph.connected_components(weights.matrix.copy(), connection="weak")
     sizes = np.bincount(label)
+    checkpoint()
     # Groups of one size go from west to east, where the map is known.
     in_turn = label if weights.boxes is None else label[np.lexsort(weights.boxes.T[::-1])]
     by_size = np.lexsort((np.unique(in_turn, return_index=True)[1], -sizes))
     pattern = weights.with_values(np.ones(weights.links)).matrix
     returned = pattern.multiply(weights.matrix.T).tocsr()
+    checkpoint()
     returned.sort_indices()
     reverse = np.zeros(weights.links)
     keys = weights.rows * weights.n + weights.matrix.indices

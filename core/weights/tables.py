@@ -13,6 +13,7 @@ from ..support.arrays import FloatArray, IntArray
 from ..support.errors import SpilloverError
 from ..support.ids import feature_names, id_text, locate_ids
 from ..support.phrases import counted, examples, quoted
+from ..support.waiting import interruptible
 from .matrix import Weights
 
 
@@ -102,7 +103,8 @@ def _shared_groups(
 ) -> Weights:
     numbers = {"": 0}
     group = np.array(
-        [numbers.setdefault(id_text(name), len(numbers)) for name in groups], dtype=int
+        [numbers.setdefault(id_text(name), len(numbers)) for name in interruptible(groups)],
+        dtype=int,
     )
     belongs = sparse.csr_matrix((group > 0, (rows, group)), shape=(n, len(numbers))).astype(float)
     belongs.eliminate_zeros()
@@ -130,7 +132,8 @@ def _listed_pairs(
     # Where ids have commas of their own, an unknown "Korea, North" is no list.
     marks = "".join(mark for mark in ",;" if not any(mark in text for text in ids))
     rows, sources, targets = [], [], []
-    for row, (origin, cell) in enumerate(zip(map(id_text, origins), map(id_text, destinations))):
+    pairs = zip(map(id_text, origins), map(id_text, destinations))
+    for row, (origin, cell) in enumerate(interruptible(pairs)):
         parts = [cell] if cell in known or not marks else re.split(f"[{marks}]", cell)
         for target in filter(None, map(str.strip, parts)):
             if not origin:

@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from spillover.core.data.columns import categorical_variable, numeric_variable
 from spillover.core.geometry import delaunay
 from spillover.core.solvers import factorisation
 from spillover.core.support.errors import Cancelled
-from spillover.core.support.waiting import abandonable, cancellable
+from spillover.core.support.text_files import TextTable
+from spillover.core.support.waiting import abandonable, cancellable, interruptible
+from spillover.core.weights.tables import group_weights
 
 MATRIX = sparse.diags([-1.0, 4.0, -1.0], [-1, 0, 1], (50, 50), format="csc")
 
@@ -69,6 +72,29 @@ def test_factors_are_freed_by_the_thread_that_made_them(monkeypatch):
     threads[0].join(30)
     assert threads == [threads[0]] * 2
     assert threads[0] is not threading.current_thread()
+
+
+@pytest.mark.parametrize("count", [0, 1, 20_000, 40_001])
+def test_an_interruptible_loop_has_every_item(count):
+    assert list(interruptible(range(count))) == list(range(count))
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda texts: numeric_variable("x", texts),
+        lambda texts: categorical_variable("x", texts),
+        group_weights,
+        lambda texts: TextTable("x.csv", "\n".join(texts).encode()),
+    ],
+)
+def test_a_long_column_of_text_can_be_cancelled_part_way(step):
+    looks = []
+    with cancellable(lambda: looks.append(1)):
+        step(["1", *map(str, range(9))])
+        few = len(looks)
+        step(list(map(str, range(100_000))))
+    assert len(looks) - 2 * few >= 4
 
 
 def test_an_error_reaches_the_caller():
