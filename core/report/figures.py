@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from threading import Event
 
+from ..support.blas import one_blas_thread
 from ..support.errors import Cancelled
 from ..support.packages import import_problem
 from ..support.progress import Progress, silent
@@ -43,7 +44,7 @@ class Gallery:
         if self._figures and why_no_figures():
             return {}
         # One figure is compressed while the next is drawn.
-        with ThreadPoolExecutor(1) as pool:
+        with one_blas_thread(), ThreadPoolExecutor(1) as pool:
             for done in range(len(self._images), len(self._figures)):
                 progress(done / len(self._figures))
                 figure = self._figures[done]
