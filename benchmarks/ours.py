@@ -12,7 +12,13 @@ from spillover.core.advice.diagnostics import diagnose
 from spillover.core.advice.fitting import fit_model
 from spillover.core.geometry.space import centroids
 from spillover.core.local_regression.fit import fit_gwr
-from spillover.core.support.options import Model
+from spillover.core.local_regression.local_fits import LocalFits
+from spillover.core.local_regression.search import best_of, search_bandwidth
+from spillover.core.local_regression.surfaces import local_surfaces
+from spillover.core.local_regression.windows import Windows
+from spillover.core.support.blas import one_blas_thread
+from spillover.core.support.options import BandwidthType, Kernel, Model
+from spillover.core.support.progress import silent
 from spillover.tests.support.data import read_geopackage
 from spillover.tests.support.problems import problem_of
 
@@ -44,6 +50,16 @@ def likelihood(model):
     return np.append(found.estimates, found.std_errors)
 
 
+@one_blas_thread()
+def gwr_alone():
+    """`fit_gwr` as far as mgwr goes: the search, and the local fits with their errors."""
+    design = problem().design
+    fits = LocalFits(y, design, Windows(points, Kernel.BISQUARE, BandwidthType.ADAPTIVE))
+    best = best_of(search_bandwidth(fits, silent))
+    local_surfaces(fits, y, design, best.bandwidth, silent)
+    return best.aicc
+
+
 def diagnostics():
     tests = diagnose(problem()).tests
     keys = ("residual_moran", "lm_lag", "lm_error", "rlm_lag", "rlm_error", "lm_joint")
@@ -63,7 +79,8 @@ report(
         "ml_lag": lambda: likelihood(Model.LAG),
         "ml_error": lambda: likelihood(Model.ERROR),
         "ml_small": lambda: likelihood(Model.LAG),
-        "gwr": lambda: fit_gwr(y, problem().design, points).aicc,
+        "gwr": gwr_alone,
+        "gwr_tested": lambda: fit_gwr(y, problem().design, points).aicc,
     }[job],
     forget,
 )

@@ -50,7 +50,8 @@ JOBS = {
     "ml_lag": ("ML lag", "spatialreg", 12, same_fit),
     "ml_error": ("ML error", "spatialreg", 12, same_fit),
     "ml_small": ("ML lag, 3,107 polygons", "spreg", None, same_fit),
-    "gwr": ("GWR with search and our test of variation, 3,107 polygons", "mgwr", 26, no_worse),
+    "gwr": ("GWR with search, 3,107 polygons", "mgwr", 26, no_worse),
+    "gwr_tested": ("The same with our test of variation, 3,107 polygons", "mgwr", None, no_worse),
 }
 
 

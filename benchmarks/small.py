@@ -59,7 +59,7 @@ def compare():
     rows = []
     for name, job in layers.items():
         # In turn, so that both meet the same moods of the machine.
-        rounds = [times(ROOT, job) + times(FOLDER / "released", job) for _ in range(5)]
+        rounds = [times(ROOT, job) + times(FOLDER / "released", job) for _ in range(9)]
         best = [min(each) for each in zip(*rounds)]
         rows.append([name, *(f"{each:.2f}" for each in best), at_most(best[1] / best[3], 0.5)])
     headings = ["Layer", "First, s", "Second, s", "0.1.0: first", "Second", "Ratio of the second"]

@@ -69,5 +69,6 @@ report(
         "ols": diagnostics,
         "ml_small": likelihood,
         "gwr": gwr,
+        "gwr_tested": gwr,
     }[job]
 )

@@ -169,7 +169,7 @@ def _quadratic_variance(score: _Score, variances: FloatArray, progress: Progress
     """
     basis, centring = score.basis, score.centring
     both_ways = score.forward() + score.backward - 2 * centring[:, None] * basis
-    whole = traces(score.spatial, score.at, progress).bb
+    whole = traces(score.spatial, score.at, progress, with_wb=False).bb
     whole += 2 * centring @ (centring - 2 * score.feedback)
     left = whole - np.sum(both_ways**2) + np.sum((basis.T @ both_ways) ** 2) / 2
     pairs = score.spatial.weights.both_ways.power(2)

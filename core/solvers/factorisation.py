@@ -113,6 +113,6 @@ def inverse_trace(matrix: sparse.spmatrix, other: sparse.spmatrix, pivoting: boo
     It is the derivative of log det(matrix + t other) at t = 0. A tiny imaginary t gives that
     with no subtraction (Squire and Trapp's complex step).
     """
-    step = 1e-20 * abs(matrix).max() / abs(other).max()
+    step = 1e-20 * np.abs(matrix.data).max() / np.abs(other.data).max()
     pivots = decompose(matrix + 1j * step * other, pivoting=pivoting).U.diagonal()
     return float((pivots.imag / pivots.real).sum() / step)

@@ -28,10 +28,12 @@ class Traces:
     bb: float
     """tr(B²) + tr(B'B)."""
     wb: float
-    """tr(WB) + tr(W'B)."""
+    """tr(WB) + tr(W'B). It may be NaN if it was not asked for."""
 
 
-def traces(spatial: SpatialFilter, rho: float, progress: Progress = silent) -> Traces:
+def traces(
+    spatial: SpatialFilter, rho: float, progress: Progress = silent, *, with_wb: bool = True
+) -> Traces:
     weights = spatial.weights
     curve = spatial.log_determinant(rho, portion(progress, 0, 0.5))
     b, b_squared = -curve.slope(rho), -curve.curvature(rho)
@@ -40,7 +42,7 @@ def traces(spatial: SpatialFilter, rho: float, progress: Progress = silent) -> T
     wb = (weights.trace_of_square + b_squared) / 2 if near_zero else b / rho
     progress = portion(progress, 0.5, 1.0)
     if has_exact_traces(spatial):
-        btb, wtb = _transposed_traces(spatial, rho, progress)
+        btb, wtb = _transposed_traces(spatial, rho, with_wb, progress)
         return Traces(b, b_squared + btb, wb + wtb)
     skew_bb, skew_wb = _skew_products(spatial, rho, 2 * b_squared, progress)
     return Traces(b, 2 * b_squared + skew_bb, 2 * wb + skew_wb)
@@ -62,12 +64,16 @@ def shared_trace(spatial: SpatialFilter, rho: float, lambda_: float) -> float:
     )
 
 
-def _transposed_traces(spatial: SpatialFilter, rho: float, progress: Progress) -> list[float]:
+def _transposed_traces(
+    spatial: SpatialFilter, rho: float, with_wb: bool, progress: Progress
+) -> list[float]:
     """tr(B'B) = tr((A'A)⁻¹W'W) and tr(W'B) = tr(A⁻¹W')/ρ, where A = I − ρW."""
     matrix, upper = spatial.weights.matrix, spatial.spectrum.upper
     filtered = sparse.identity(spatial.weights.n, format="csr") - rho * matrix
     btb = inverse_trace(filtered.T @ filtered, spatial.transposed @ matrix)
     progress(0.8)
+    if not with_wb:
+        return [btb, np.nan]
     if abs(rho) < 1e-12 * upper:
         return [btb, btb]
     return [btb, inverse_trace(filtered, spatial.transposed, rho <= -upper) / rho]
