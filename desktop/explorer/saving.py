@@ -54,6 +54,9 @@ class Saver(QObject):
         layer = QgsProcessingOutputLayerDefinition(_TEMPORARY, QgsProject.instance())
         parameters = {**parameters, "OUTPUT": layer, "OUTPUT_HTML": _TEMPORARY}
         compat.add_to_history(self._algorithm, parameters, self._context)
+        # Looking a layer up on the task's thread clears a cache of the project's. QGIS crashes if
+        # the map is filling that cache just then.
+        parameters["INPUT"] = self._algorithm.parameterAsLayer(parameters, "INPUT", self._context)
         self._task = QgsProcessingAlgRunnerTask(
             self._algorithm, parameters, self._context, self._feedback
         )

@@ -152,7 +152,10 @@ def _write_in_place(writer: LayerWriter, destination: str) -> str:
             sink = parse_sink(destination)
             place = sink.file or destination.partition(":")[2].lstrip("/")
             refresh(run.context, place, sink.table, look)
-        layer = QgsProcessingUtils.mapLayerFromString(layer_id, run.context)
+        # Searching the project from this thread can crash QGIS while it draws the map.
+        layer = run.context.temporaryLayerStore().mapLayer(layer_id)
+        if layer is None:
+            layer = QgsProcessingUtils.mapLayerFromString(layer_id, run.context)
         if layer is not None and layer.providerType() == "memory":
             layer.setName(look.title)
             look.apply(layer)
