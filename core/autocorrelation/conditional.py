@@ -274,6 +274,7 @@ class _Tally:
         self.width = length + -length % 8
         self.height = min(_BLOCK_CELLS // self.width, features)
         self._flags = np.zeros((2, self.height, self.width), dtype=bool)
+        self._words = self._flags.view(np.uint64)
         self._padding = self._flags[:, :, length:]
         self._sums = np.zeros((2, features), dtype=np.uint64)
 
@@ -282,7 +283,7 @@ class _Tally:
         np.less(excess, -1.0, out=flags[0])
         np.greater(excess, 1.0, out=flags[1])
         self._padding.fill(False)
-        np.einsum("ijk->ij", flags.view(np.uint64), out=self._sums[:, block])
+        np.einsum("ijk->ij", self._words[:, : len(excess)], out=self._sums[:, block])
 
     def totals(self) -> IntArray:
         return np.einsum("ijk->ij", self._sums.view(np.uint8).reshape(2, -1, 8), dtype=np.int64)
