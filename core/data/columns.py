@@ -72,10 +72,8 @@ def numeric_variable(name: str, column: Column, remedy: str = "") -> Variable:
                 f"{quoted(stray)}. {remedy or 'Correct that value, or choose a numeric field.'}"
             )
         reading, note = read_numerals(distinct, name)
-        values, notes = (
-            np.array([reading.get(text, np.nan) for text in interruptible(texts)]),
-            [note],
-        )
+        values = np.array([reading.get(text, np.nan) for text in interruptible(texts)])
+        notes = [note]
     too_large = np.flatnonzero(np.abs(values) > _LARGEST)
     if len(too_large):
         raise SpilloverError(

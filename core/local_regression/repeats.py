@@ -9,8 +9,7 @@ from scipy import sparse, special
 from scipy.spatial import cKDTree
 
 from ..geometry.places import Places
-from ..support.arrays import FloatArray, IntArray
-from ..support.waiting import MANY_FEATURES, abandonable
+from ..support.arrays import FloatArray, IntArray, order_by
 
 _DIGITS = 8
 _LEVEL = 0.05
@@ -27,8 +26,7 @@ class Sites:
         kept = places.points
         scaled = (kept - kept.min(axis=0)) / (np.ptp(kept, axis=0).max() or 1.0)
         rounded = np.round(scaled, _DIGITS)
-        keys = [*scaled.T, *rounded.T]
-        order = abandonable(lambda: np.lexsort(keys), is_long=len(kept) >= MANY_FEATURES)
+        order = order_by([*scaled.T, *rounded.T])
         self.points: FloatArray = rounded[order]
         self.of_feature: IntArray = np.argsort(order)[places.of]
         self.count = len(kept)

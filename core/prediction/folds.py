@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..regression.problem import Problem
-from ..support.arrays import BoolArray, FloatArray, IntArray, divide_or
-from ..support.waiting import MANY_FEATURES, abandonable, checkpoint
+from ..support.arrays import BoolArray, FloatArray, IntArray, divide_or, order_by
+from ..support.waiting import checkpoint
 from ..weights.matrix import Weights
 
 RANDOM, BLOCKS = "random", "blocks"
@@ -48,8 +48,7 @@ def schemes(problem: Problem, seed: int) -> tuple[list[Scheme], IntArray]:
     """Both schemes, and each feature's block. Neither depends on the order of the rows."""
     weights, is_gap = problem.weights, np.isnan(problem.y)
     places = () if weights.boxes is None else weights.boxes.T
-    keys = (*problem.design.matrix.T, problem.y, *places)
-    order = abandonable(lambda: np.lexsort(keys), is_long=problem.n >= MANY_FEATURES)
+    order = order_by((*problem.design.matrix.T, problem.y, *places))
     generator = np.random.default_rng(seed)
     shuffled = generator.permutation(order[~is_gap[order]])
     singles = np.zeros(problem.n, dtype=np.int64)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 
-from .waiting import checkpoint
+from .waiting import MANY_FEATURES, abandonable, checkpoint
 
 # The element types document intent; numpy's own stubs differ too much between releases to enforce.
 if TYPE_CHECKING:
@@ -56,6 +56,11 @@ def blocks(total: int, size: int) -> Iterator[slice]:
     for start in range(0, total, size):
         checkpoint()
         yield slice(start, min(start + size, total))
+
+
+def order_by(keys: Sequence[FloatArray | IntArray]) -> IntArray:
+    """`np.lexsort`, so the last key counts first. A cancelled run does not wait for a long one."""
+    return abandonable(lambda: np.lexsort(keys), is_long=len(keys[0]) >= MANY_FEATURES)
 
 
 def even_blocks(offsets: IntArray, size: int) -> Iterator[slice]:

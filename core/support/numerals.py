@@ -52,9 +52,8 @@ def read_numerals(texts: Collection[str], field: str) -> tuple[dict[str, float],
             f"{quoted(not_comma)}. Use one decimal mark throughout."
         )
     if not_point is not None:
-        return {
-            text: COMMA.read(text) for text in interruptible(texts)
-        }, f"{note}, with a decimal comma."
+        note += ", with a decimal comma."
+        return {text: COMMA.read(text) for text in interruptible(texts)}, note
     marked = (
         [text for text in interruptible(texts) if "," in text or "." in text]
         if not_comma is None

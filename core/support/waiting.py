@@ -16,7 +16,7 @@ Check = Callable[[], None]
 """It cancels by raising `Cancelled`, and may be called on any thread."""
 
 MANY_FEATURES = 200_000
-"""From so many, a sort or a search tree takes long enough to be made `abandonable`."""
+"""From so many, a sort or a decomposition takes long enough to be made `abandonable`."""
 _ITEMS_AT_ONCE = 20_000
 _GLANCE = 0.1
 """Seconds between two looks at the cancel button."""

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...regression.design import Design
-from ...support.arrays import FloatArray, IntArray
+from ...support.arrays import FloatArray, IntArray, order_by
 from ...support.progress import Progress
-from ...support.waiting import MANY_FEATURES, abandonable
 from ..local_fits import corrected_aic
 from ..repeats import Sites, find_repeats
 from ..windows import Windows, compact_groups
@@ -19,8 +18,7 @@ from .smoothers import ROUGH, STORED_BYTES, Resolutions, Smoother
 def spatial_order(y: FloatArray, design: Design, points: FloatArray) -> IntArray:
     """An order of the features that only the data decides, with close ones together."""
     places = Sites(points)
-    keys = [*design.predictors.T, y, places.of_feature]
-    order = abandonable(lambda: np.lexsort(keys), is_long=len(y) >= MANY_FEATURES)
+    order = order_by([*design.predictors.T, y, places.of_feature])
     return np.concatenate(list(compact_groups(places.points[places.of_feature], order)))
 
 
