@@ -45,10 +45,11 @@ class Gallery:
             return {}
         # One figure is compressed while the next is drawn.
         with one_blas_thread(), ThreadPoolExecutor(1) as pool:
-            for done in range(len(self._images), len(self._figures)):
+            for done, figure in enumerate(self._figures):
+                # Those drawn meanwhile count too, or the steps would depend on the disk's speed.
                 progress(done / len(self._figures))
-                figure = self._figures[done]
-                self._images[figure] = pool.submit(as_png, pixels_of(figure))
+                if figure not in self._images:
+                    self._images[figure] = pool.submit(as_png, pixels_of(figure))
         return {figure: image.result() for figure, image in self._images.items()}
 
     @contextmanager

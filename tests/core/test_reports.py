@@ -76,6 +76,15 @@ def test_a_figure_drawn_meanwhile_is_not_drawn_again():
     assert calls == [1]
 
 
+def test_progress_is_the_same_if_every_figure_was_drawn_meanwhile():
+    last_is_started, shares = threading.Event(), []
+    gallery = figures.Gallery([FIGURE, Figure("a", lambda _: last_is_started.set())])
+    with gallery.drawing_meanwhile():
+        assert last_is_started.wait(60)
+    gallery.images(shares.append)
+    assert shares == [0, 0.5]
+
+
 def test_a_figure_that_fails_meanwhile_is_not_dropped_silently():
     gallery = figures.Gallery([Figure("a", lambda _: 1 / 0)])
     with gallery.drawing_meanwhile():
