@@ -27,6 +27,7 @@ layer = read_geopackage(path)
 names = ["y", *PREDICTORS]
 table = np.column_stack([layer[name] for name in names])
 y, weights = layer["y"], core.contiguity_weights(layer.shapes).standardized()
+predictors = {name: layer[name] for name in PREDICTORS}
 points = centroids(layer.shapes)
 
 
@@ -37,7 +38,7 @@ def forget():
 
 
 def problem():
-    return problem_of(y, {name: layer[name] for name in PREDICTORS}, weights)
+    return problem_of(y, predictors, weights)
 
 
 def local(result):
