@@ -20,6 +20,7 @@ from ..support.progress import Progress, forecast, portion, silent
 from ..support.waiting import checkpoint
 from ..support.workers import run_jobs
 from ..weights.matrix import Weights
+from ..weights.paths import nearest_seeds
 from .checks import check_draws, checked_values
 from .global_result import GlobalTest
 from .global_tests import moran_test, morans_i
@@ -144,10 +145,4 @@ def grow_zones(
     steps = graph.copy()
     steps.data = 1 + generator.random(graph.nnz) / 2
     checkpoint()
-    nearest = csgraph.dijkstra(
-        steps, directed=False, indices=seeds, min_only=True, return_predecessors=True
-    )[2]
-    checkpoint()
-    zone_of_seed = np.empty(len(piece), dtype=np.int64)
-    zone_of_seed[seeds] = np.arange(count)
-    return zone_of_seed[nearest]
+    return nearest_seeds(steps + steps.T, seeds)

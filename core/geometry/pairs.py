@@ -104,6 +104,7 @@ def pair_matrix(
 def without_diagonal(matrix: sparse.spmatrix) -> sparse.csr_matrix:
     checkpoint()
     result = sparse.csr_matrix(matrix, copy=True)
+    checkpoint()
     result.data[result.indices == entry_rows(result)] = 0
     result.eliminate_zeros()
     return result

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from ..geometry.pairs import entry_rows
-from ..support.arrays import BoolArray, FloatArray, IntArray, divide_or, dot
+from ..support.arrays import BoolArray, FloatArray, IntArray, dot
 from ..support.errors import SpilloverError
 from ..support.options import Standardize
-from ..support.waiting import checkpoint
+from ..support.waiting import MANY_FEATURES, abandonable, checkpoint
 from .foreign import libpysal_weights, networkx_graph, read_foreign
 from .order import compact_order
 from .radius import spectral_radius
@@ -199,7 +199,8 @@ class Weights:
     def standardized(self, style: Standardize | str = Standardize.ROWS) -> Weights:
         style = Standardize(style)
         if style is Standardize.ROWS:
-            return self.with_values(divide_or(self.matrix.data, self.row_sums[self.rows], 0.0))
+            sums = np.repeat(self.row_sums, self.neighbour_counts)
+            return self.with_values(self.matrix.data / sums)
         if style is Standardize.BINARY:
             return self.with_values(np.ones(self.links))
         if style is Standardize.EIGENVALUE and self.links:
@@ -208,14 +209,14 @@ class Weights:
 
     def subset(self, rows: IntArray) -> Weights:
         """The links among these rows, in this order. Standardise again afterwards."""
-        rows = np.arange(self.n)[rows]
+        everyone = np.arange(self.n)
+        rows = everyone[rows]
+        if np.array_equal(rows, everyone):
+            return self
         ids = None if self.ids is None else [self.ids[row] for row in rows.tolist()]
         boxes = None if self.boxes is None else self.boxes[rows]
         is_buffer = None if self.is_buffer is None else self.is_buffer[rows]
-        checkpoint()
-        matrix = self.matrix[rows]
-        checkpoint()
-        matrix = matrix[:, rows]
+        matrix = abandonable(lambda: self.matrix[rows][:, rows], is_long=self.n >= MANY_FEATURES)
         return replace(self, matrix=matrix, ids=ids, boxes=boxes, is_buffer=is_buffer)
 
     def from_core(self) -> Weights:
