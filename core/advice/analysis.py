@@ -18,6 +18,7 @@ from ..regression.impacts import Impacts, effects_frame
 from ..regression.models import pose, predictors_using
 from ..regression.problem import Problem
 from ..regression.regimes import split_by_regime
+from ..solvers.probes import UNIT_VECTORS_UP_TO
 from ..support.arrays import FloatArray
 from ..support.blas import one_blas_thread
 from ..support.errors import SpilloverError
@@ -34,8 +35,6 @@ MOST_LAGGED_LEVELS = 6
 """A field with more categories is a control, such as the state, and is not lagged by default."""
 _QUICK_DRAWS, _QUICK_LINKS = 99_999, 50_000
 """Up to these, the permutation tests need no progress of their own, and run beside the models."""
-_MOST_DENSE = 3_500
-"""Larger maps have no n × n matrices, so BLAS's idle threads would only spin against ours."""
 _ISLAND_TERM = (
     "The islands' lag of zero would have decided the models, so they have an intercept of their "
     "own, “island”. Under “Features with no neighbours” (ISLANDS), they can be left out or linked."
@@ -133,7 +132,8 @@ def run_analysis(
     else:
         # The model comes first, so that faults in it are reported without a wait.
         modelled = 0.7 if predictors else 0.0
-        with one_blas_thread() if len(values) > _MOST_DENSE else nullcontext():
+        # Larger maps have no n × n matrices, so BLAS's idle threads would only spin against ours.
+        with one_blas_thread() if len(values) > UNIT_VECTORS_UP_TO else nullcontext():
             fitted = fit(portion(progress, 0, modelled))
         tested = test(portion(progress, modelled, 1))
     progress(1.0)

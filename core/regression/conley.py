@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ..geometry.space import straight_distance, surface_distance
-from ..support.arrays import FloatArray, row_norms
+from ..support.arrays import FloatArray, order_by, row_norms
 from ..support.errors import SpilloverError
 from ..support.phrases import examples, number, quoted
 from ..support.progress import Progress, portion, silent
@@ -164,9 +164,7 @@ def _merged(
     keys: FloatArray, points: FloatArray, scores: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """The mean point and summed scores for each distinct row of `keys`, in their sort order."""
-    checkpoint()
-    order = np.lexsort(keys.T[::-1])
-    checkpoint()
+    order = order_by(list(keys.T[::-1]))
     starts = np.flatnonzero(np.append(True, np.diff(keys[order], axis=0).any(axis=1)))
     counts = np.diff(np.append(starts, len(keys)))[:, None]
     return np.add.reduceat(points[order], starts) / counts, np.add.reduceat(scores[order], starts)

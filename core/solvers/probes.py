@@ -16,7 +16,7 @@ Operator = Callable[[FloatArray], FloatArray]
 VERY_LONG = 300_000
 """A probe this long averages most of its own noise, so half as many will do."""
 _VALUES_AT_ONCE = 1_000_000
-_UNIT_VECTORS_UP_TO = 3_500
+UNIT_VECTORS_UP_TO = 3_500
 _RANDOM_VALUES = 3_000_000
 """A trace from this many random signs has a relative error below 0.2%."""
 _FEWEST_PROBES = 8
@@ -40,7 +40,7 @@ def trace_products(
     quadratic forms has the same small relative error.
     """
     products = np.zeros((len(operators), len(operators)))
-    for probes in _probe_batches(n, may_be_exact and n <= _UNIT_VECTORS_UP_TO, progress):
+    for probes in _probe_batches(n, may_be_exact and n <= UNIT_VECTORS_UP_TO, progress):
         images = np.stack([operator(probes).ravel() for operator in operators])
         products += images @ images.T
     return products
