@@ -12,6 +12,7 @@ from qgis.core import QgsProcessingUtils
 from ... import core
 from ...core.support.errors import SpilloverError
 from ...core.support.phrases import quoted
+from ...core.support.waiting import interruptible
 from ..common import compat
 from ..common import parameters as define
 from ..common.base import WEIGHTS, SpilloverAlgorithm
@@ -63,15 +64,16 @@ def key_of(run: Run, weights: core.Weights) -> str | None:
     """The field to name in a file: that chosen, or else that which the files read were keyed by."""
     if run.has("ID_FIELD") or weights.ids is None or not run.has("OUTPUT_WEIGHTS"):
         return run.field("ID_FIELD")
-    paths = filter(None, map(run.file, ("WEIGHTS", "OTHER_WEIGHTS")))
-    named = [(core.read_weights(path).id_field or "").casefold() for path in paths]
-    columns = sorted(
-        run.source().columns().items(), key=lambda each: each[0].casefold() not in named
-    )
-    same = (
-        name for name, values in columns if all(map(eq, map(core.id_text, values), weights.ids))
-    )
-    return next(same, None)
+    same = [
+        name
+        for name, values in run.source().columns().items()
+        if all(map(eq, map(core.id_text, values), interruptible(weights.ids)))
+    ]
+    if len(same) > 1:  # Only then is it worth reading the files again.
+        paths = filter(None, map(run.file, ("WEIGHTS", "OTHER_WEIGHTS")))
+        named = [(core.read_weights(path).id_field or "").casefold() for path in paths]
+        same.sort(key=lambda name: name.casefold() not in named)
+    return same[0] if same else None
 
 
 def with_links(run: Run, result: core.Inspection) -> Outcome:

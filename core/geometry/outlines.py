@@ -10,6 +10,7 @@ from scipy import sparse
 from ..support.arrays import FloatArray, IntArray, blocks, expand_ranges, offsets_of, row_norms
 from ..support.errors import SpilloverError
 from ..support.progress import Progress, silent
+from ..support.waiting import checkpoint
 from .segments import distance_to_segments
 from .shapes import LINE, POINT, POLYGON, Shapes
 from .space import embed, rounding_error
@@ -41,9 +42,11 @@ class Outlines:
         shapes = _unwrapped(shapes) if shapes.geographic else shapes
         self.touching = _touching(shapes, progress)
         begin, end, feature = _chords(shapes)
+        checkpoint()
         self._begin, self._end = embed(begin, shapes.geographic), embed(end, shapes.geographic)
         self.noise = rounding_error(self._begin)
         self._levels = _levels(self._begin, self._end, np.bincount(feature)[self.located])
+        checkpoint()
         self._root = np.cumsum(shapes.located) - 1
         top = self._levels[0]
         self.low, self.high, self.sample = (
@@ -160,6 +163,7 @@ def _levels(begin: FloatArray, end: FloatArray, counts: IntArray) -> list[_Level
     level = _Level(np.minimum(begin, end), np.maximum(begin, end), begin, np.zeros(0, dtype=int))
     levels = [level]
     while counts.max() > 1:
+        checkpoint()
         halved = (counts + 1) // 2
         feature, position = expand_ranges(np.zeros_like(halved), halved)
         starts = offsets_of(counts)[feature] + 2 * position

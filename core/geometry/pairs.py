@@ -98,7 +98,8 @@ def pair_matrix(
     checkpoint()
     apart = first != second
     data = np.ones(int(apart.sum()), dtype=bool) if values is None else values[apart]
-    return sparse.csr_matrix((data, (first[apart], second[apart])), shape=(n, n))
+    build = partial(sparse.csr_matrix, (data, (first[apart], second[apart])), shape=(n, n))
+    return abandonable(build, is_long=len(data) >= _SLOW_TO_SORT)
 
 
 def without_diagonal(matrix: sparse.spmatrix) -> sparse.csr_matrix:

@@ -9,7 +9,14 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import cKDTree
 
-from ..support.arrays import FloatArray, IntArray, expand_ranges, offsets_of, starts_of_runs
+from ..support.arrays import (
+    FloatArray,
+    IntArray,
+    expand_ranges,
+    offsets_of,
+    order_by,
+    starts_of_runs,
+)
 from ..support.waiting import checkpoint
 from .pairs import Pairs, check_link_count
 from .space import rounding_error
@@ -23,8 +30,7 @@ class Places:
 
     def __init__(self, points: FloatArray) -> None:
         self.noise = rounding_error(points)
-        order = np.lexsort(points.T[::-1])
-        checkpoint()
+        order = order_by(list(points.T[::-1]))
         order = order[~np.isnan(points[order, 0])]
         starts = starts_of_runs(*points[order].T)
         distinct = points[order[starts]]

@@ -23,7 +23,7 @@ _WIDEST = 1.0
 """The longest automatic cutoff, in root mean squared distances from the middle of the map."""
 _EXACT_PAIRS, _EXACT_PAIRS_IN_A_CURVE = 30_000_000, 3_000_000
 _CELLS_IN_A_CUTOFF = (40, 20, 10)
-_PAIRS_AT_ONCE = 2_000_000
+_PAIRS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,7 @@ def with_conley(
             "Conley standard errors are for OLS, and for models by instruments or moments. Choose "
             "instruments as the estimator, or turn them off."
         )
+    progress(0.0)
     scores, found = fit.influence() * fit.residuals[:, None], fit.coefficients
     points = points - points.mean(axis=0)
     radius = float(np.sqrt(np.mean(row_norms(points) ** 2)))

@@ -12,10 +12,11 @@ from .errors import SpilloverError
 from .id_text import id_text, plain_id
 from .names import IN_USE
 from .phrases import counted, examples, quoted
+from .waiting import interruptible
 
 
 def unique_ids(values: Sequence[object], field: str) -> list[str]:
-    ids = [id_text(value) for value in values]
+    ids = [id_text(value) for value in interruptible(values)]
     remedy = "Choose an id field with a different value for every feature."
     blank = np.flatnonzero([not text for text in ids])
     if len(blank):
@@ -39,24 +40,25 @@ def locate_ids(
     Spreadsheets and R turn 01001 into 1001. Such ids match where no other reading is possible.
     With `any_spelling`, as for the rows of a table, several spellings may mean one known id.
     """
-    position = {text: row for row, text in enumerate(known)}
-    unmatched = [text for text in dict.fromkeys(wanted) if text not in position]
+    position = {text: row for row, text in enumerate(interruptible(known))}
+    unmatched = [text for text in interruptible(dict.fromkeys(wanted)) if text not in position]
     warnings: list[str] = []
     if unmatched:
         candidates = alike_ids(known)
         rivals = {} if any_spelling else alike_ids(wanted)
-        for text in unmatched:
+        for text in interruptible(unmatched):
             plain = plain_id(text)
             if len(candidates.get(plain, ())) == 1 and len(rivals.get(plain, ())) < 2:
                 position[text] = position[candidates[plain][0]]
                 warnings = warnings or [two_spellings(text, candidates[plain][0])]
-    return np.array([position.get(text, -1) for text in wanted], dtype=np.int64), warnings
+    rows = [position.get(text, -1) for text in interruptible(wanted)]
+    return np.array(rows, dtype=np.int64), warnings
 
 
 def alike_ids(ids: Iterable[str]) -> dict[str, list[str]]:
     """The different spellings of each plain id."""
     groups: dict[str, list[str]] = {}
-    for text in dict.fromkeys(ids):
+    for text in interruptible(dict.fromkeys(ids)):
         groups.setdefault(plain_id(text), []).append(text)
     return groups
 

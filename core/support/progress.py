@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import Callable
 
+from .waiting import checkpoint
+
 Progress = Callable[[float], None]
 """Receives the share of the work done, from 0 to 1. It cancels by raising `Cancelled`."""
 
@@ -22,7 +24,8 @@ ANY_WORK = "this stage"
 
 
 def silent(_share: float) -> None:
-    """Ignore progress."""
+    """Show no progress. A run that can be cancelled still stops here."""
+    checkpoint()
 
 
 def portion(progress: Progress, start: float, stop: float) -> Progress:

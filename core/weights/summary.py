@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from ..geometry.pairs import entry_rows
-from ..support.arrays import BoolArray, FloatArray, IntArray
-from ..support.waiting import checkpoint
+from ..support.arrays import BoolArray, FloatArray, IntArray, order_by
+from ..support.waiting import MANY_FEATURES, abandonable, checkpoint
 from .matrix import Weights
 
 
@@ -47,15 +47,20 @@ def summarise_weights(weights: Weights) -> WeightsSummary:
     sizes = np.bincount(label)
     checkpoint()
     # Groups of one size go from west to east, where the map is known.
-    in_turn = label if weights.boxes is None else label[np.lexsort(weights.boxes.T[::-1])]
+    in_turn = label if weights.boxes is None else label[order_by(list(weights.boxes.T[::-1]))]
     by_size = np.lexsort((np.unique(in_turn, return_index=True)[1], -sizes))
-    pattern = weights.with_values(np.ones(weights.links)).matrix
-    returned = pattern.multiply(weights.matrix.T).tocsr()
-    checkpoint()
+    reverse = abandonable(lambda: _reverse_values(weights), is_long=weights.n >= MANY_FEATURES)
+    return WeightsSummary(weights, np.argsort(by_size)[label] + 1, sizes[by_size], reverse)
+
+
+def _reverse_values(weights: Weights) -> FloatArray:
+    if weights.is_mutual:
+        return np.array(weights.transposed.data)
+    returned = weights.shaped(np.ones(weights.links)).multiply(weights.transposed).tocsr()
     returned.sort_indices()
     reverse = np.zeros(weights.links)
     keys = weights.rows * weights.n + weights.matrix.indices
     reverse[np.searchsorted(keys, entry_rows(returned) * weights.n + returned.indices)] = (
         returned.data
     )
-    return WeightsSummary(weights, np.argsort(by_size)[label] + 1, sizes[by_size], reverse)
+    return reverse

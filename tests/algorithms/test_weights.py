@@ -223,6 +223,15 @@ def test_conversion_keeps_the_key(tmp_path, extension):
     assert link_set(converted) == link_set(weights)
 
 
+@pytest.mark.parametrize("key", ["a", "b"])
+def test_conversion_keeps_the_key_among_equal_fields(tmp_path, key):
+    old, new = tmp_path / "old.gal", tmp_path / "new.gwt"
+    layer = memory_layer(squares(3), a=list("rstuvwxyz"), b=list("rstuvwxyz"))
+    run("contiguityweights", INPUT=layer, ID_FIELD=key, OUTPUT_WEIGHTS=old)
+    run("inspectweights", INPUT=layer, WEIGHTS=old, OUTPUT_WEIGHTS=new)
+    assert read_weights(new).id_field == key
+
+
 def test_conversion_can_scale_rows():
     weights = built("inspectweights", INPUT=COLUMBUS, SCALE_ROWS=True)
     assert not (weights.matrix != columbus_weights().matrix).nnz

@@ -10,6 +10,8 @@ from spillover.core.data.columns import categorical_variable, numeric_variable
 from spillover.core.geometry import delaunay
 from spillover.core.solvers import factorisation
 from spillover.core.support.errors import Cancelled
+from spillover.core.support.ids import alike_ids, locate_ids
+from spillover.core.support.progress import silent
 from spillover.core.support.text_files import TextTable
 from spillover.core.support.waiting import abandonable, cancellable, interruptible
 from spillover.core.weights.tables import group_weights
@@ -85,6 +87,8 @@ def test_an_interruptible_loop_has_every_item(count):
         lambda texts: numeric_variable("x", texts),
         lambda texts: categorical_variable("x", texts),
         group_weights,
+        lambda texts: locate_ids(texts, texts),
+        alike_ids,
         lambda texts: TextTable("x.csv", "\n".join(texts).encode()),
     ],
 )
@@ -95,6 +99,15 @@ def test_a_long_column_of_text_can_be_cancelled_part_way(step):
         few = len(looks)
         step(list(map(str, range(100_000))))
     assert len(looks) - 2 * few >= 4
+
+
+def test_a_step_that_shows_no_progress_can_still_be_cancelled():
+    def check():
+        raise Cancelled
+
+    silent(0.5)
+    with cancellable(check), pytest.raises(Cancelled):
+        silent(0.5)
 
 
 def test_an_error_reaches_the_caller():

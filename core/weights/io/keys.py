@@ -15,6 +15,7 @@ from ...support.arrays import FloatArray, IntArray, row_norms
 from ...support.errors import SpilloverError
 from ...support.ids import id_text, locate_ids, plain_id
 from ...support.phrases import counted, listed, quoted
+from ...support.waiting import interruptible
 from .stored import StoredWeights
 
 Fields = Mapping[str, Iterable[object]]
@@ -36,10 +37,10 @@ class Key(NamedTuple):
 def fitting_fields(stored: StoredWeights, fields: Fields) -> list[Key]:
     """The fields with a different value for each feature, of which the file has most."""
     labels = stored.weights.labels
-    plain = set(map(plain_id, labels))
+    plain = set(map(plain_id, interruptible(labels)))
     keys = []
     for name, column in fields.items():
-        texts = map(id_text, column)
+        texts = map(id_text, interruptible(column))
         ids = list(islice(texts, _FIRST_LOOK))
         if 2 * len(plain.intersection(map(plain_id, ids))) <= len(ids):
             continue

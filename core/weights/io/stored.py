@@ -12,9 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from ...geometry.pairs import MAX_LINKS, pair_matrix
-from ...support.arrays import FloatArray, IntArray, starts_of_runs
+from ...support.arrays import FloatArray, IntArray, order_by, starts_of_runs
 from ...support.ids import alike_ids, id_text, plain_id, two_spellings
 from ...support.phrases import counted, examples, quoted
+from ...support.waiting import checkpoint, interruptible
 from ..matrix import Weights
 from .header import Header
 from .text import Source
@@ -154,10 +155,11 @@ class Links:
         ours = surely_weights or header.links is not None
         source.values.check(source, ours=ours)
         self._check_size(header, n)
-        labels = [id_text(label) for label in self.number]
+        labels = [id_text(label) for label in interruptible(self.number)]
         ids, row_of, numbered = self._rows(labels, header, n or len(labels))
         size = (n or len(labels)) if ids is None else len(ids)
         first, second = row_of[np.array(self._origins)], row_of[np.array(self._destinations)]
+        checkpoint()
         values = np.array(self._values)
         self._check_values(values, first == second)
         kept = self._without_repeats(first * size + second, values)
@@ -201,7 +203,7 @@ class Links:
         self, labels: list[str], header: Header, n: int
     ) -> tuple[list[str] | None, IntArray, bool]:
         """The ids in order, the row of each label, and whether the labels are row numbers."""
-        if header.id_field is None and all(map(_is_row_number, labels)):
+        if header.id_field is None and all(map(_is_row_number, interruptible(labels))):
             numbers = np.array(labels, dtype=np.int64)
             if ((numbers >= 1) & (numbers <= n)).all():
                 return None, numbers - 1, True
@@ -212,9 +214,10 @@ class Links:
                 f"the file is keyed by row order, but its ids are not the numbers 1 to {n:,}. "
                 "Build it again."
             )
-        ids = list(dict.fromkeys([*(labels[number] for number in self._listed), *labels]))
-        row = {label: position for position, label in enumerate(ids)}
-        return ids, np.array([row[label] for label in labels], dtype=np.int64), False
+        listed = [labels[number] for number in self._listed]
+        ids = list(dict.fromkeys(interruptible([*listed, *labels])))
+        row = {label: position for position, label in enumerate(interruptible(ids))}
+        return ids, np.array([row[label] for label in interruptible(labels)], dtype=np.int64), False
 
     def _check_values(self, values: FloatArray, to_itself: IntArray) -> None:
         for link in np.flatnonzero(~((values >= 0) & (values < 1e300))):
@@ -231,7 +234,7 @@ class Links:
             )
 
     def _without_repeats(self, key: IntArray, values: FloatArray) -> IntArray:
-        order = np.argsort(key, kind="stable")
+        order = order_by([key])
         fresh = starts_of_runs(key[order])
         for clash in np.flatnonzero(starts_of_runs(values[order]) & ~fresh):
             raise self.source.error(
