@@ -12,7 +12,15 @@ from ..geometry.outlines import Outlines
 from ..geometry.pairs import Pairs
 from ..geometry.places import Places
 from ..geometry.proximity import outlines_near
-from ..support.arrays import BoolArray, FloatArray, IntArray, blocks, row_norms, starts_of_runs
+from ..support.arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    blocks,
+    order_by,
+    row_norms,
+    starts_of_runs,
+)
 from ..support.old_scipy import ON_ALL_CORES
 from ..support.progress import Progress, portion, silent
 
@@ -76,8 +84,10 @@ def nearest_outlines(
     reach[guess.first[starts]] = np.maximum.reduceat(bounds, starts)
     pairs = outlines_near(outlines, reach + noise, portion(progress, 0.4, 1))
 
-    place = places.of[pairs.second]
-    between_centres = row_norms(places.points[places.of[pairs.first]] - places.points[place])
+    place, between_centres = places.of[pairs.second], np.empty(len(pairs.first))
+    for some in blocks(len(place), _DISTANCES_AT_ONCE):
+        own = places.points[places.of[pairs.first[some]]]
+        between_centres[some] = row_norms(own - places.points[place[some]])
     level = _level_at_cut(pairs.first, pairs.distance, k, noise, n)
     in_reach = np.bincount(pairs.first[level <= 0], minlength=n)
     for tie_break, margin in ((between_centres, noise), (place, 0.0)):
@@ -90,7 +100,7 @@ def nearest_outlines(
 
 def _level_at_cut(origin: IntArray, values: FloatArray, k: int, noise: float, n: int) -> FloatArray:
     """-1, 0 or 1 for values below, at or above their origin's kth."""
-    order = np.lexsort((values, origin))
+    order = order_by((values, origin))
     kth = order[np.flatnonzero(starts_of_runs(origin[order])) + k - 1]
     cut = np.zeros(n)
     cut[origin[kth]] = values[kth]
