@@ -79,7 +79,7 @@ def exact_lag(z: FloatArray, weights: Weights) -> FloatArray:
 
 def quadrants(z: FloatArray, lag: FloatArray) -> IntArray:
     """Each feature's position in QUADRANTS."""
-    return np.where(z > 0, np.where(lag > 0, 0, 2), np.where(lag > 0, 3, 1))
+    return np.array([1, 3, 2, 0]).take(2 * (z > 0) + (lag > 0))
 
 
 def _two_sigma(statistic: FloatArray, linked: BoolArray) -> BoolArray:

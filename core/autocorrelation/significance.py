@@ -40,7 +40,9 @@ def adjust(p: FloatArray, correction: Correction, neighbour_counts: IntArray) ->
 
 
 def _benjamini_hochberg(p: FloatArray) -> FloatArray:
-    order = np.argsort(p)[::-1]
+    # 16 bits are sorted by counting, which leaves little to do: permutation p-values mostly tie.
+    rough = np.argsort((p * 65_535).astype(np.uint16), kind="stable")
+    order = rough[np.argsort(p[rough], kind="stable")][::-1]
     adjusted = np.empty_like(p)
     adjusted[order] = np.minimum.accumulate(p[order] * (len(p) / np.arange(len(p), 0, -1)))
     return adjusted
