@@ -79,7 +79,8 @@ def exact_lag(z: FloatArray, weights: Weights) -> FloatArray:
 
 def quadrants(z: FloatArray, lag: FloatArray) -> IntArray:
     """Each feature's position in QUADRANTS."""
-    return np.array([1, 3, 2, 0]).take(2 * (z > 0) + (lag > 0))
+    positions = np.array([QUADRANTS.index(name) for name in ("LL", "LH", "HL", "HH")])
+    return positions.take(2 * (z > 0) + (lag > 0))
 
 
 def _two_sigma(statistic: FloatArray, linked: BoolArray) -> BoolArray:

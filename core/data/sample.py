@@ -129,7 +129,7 @@ def assemble_sample(
     is_missing, notes = _find_missing(weights, variables, Missing(missing))
     rows = np.flatnonzero(~is_missing)
     _check_size(len(rows), weights.n)
-    used = weights.subset(rows) if is_missing.any() else weights
+    used = weights.subset(rows)
     stranded = int((used.is_core_island & ~weights.is_island[rows]).sum())
     if stranded:
         notes[-1] += f" That left {counted(stranded, 'more feature')} without neighbours."

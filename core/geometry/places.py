@@ -30,7 +30,7 @@ class Places:
 
     def __init__(self, points: FloatArray) -> None:
         self.noise = rounding_error(points)
-        order = order_by(list(points.T[::-1]))
+        order = order_by(points.T[::-1])
         order = order[~np.isnan(points[order, 0])]
         starts = starts_of_runs(*points[order].T)
         distinct = points[order[starts]]

@@ -165,7 +165,7 @@ def _merged(
     keys: FloatArray, points: FloatArray, scores: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """The mean point and summed scores for each distinct row of `keys`, in their sort order."""
-    order = order_by(list(keys.T[::-1]))
+    order = order_by(keys.T[::-1])
     starts = np.flatnonzero(np.append(True, np.diff(keys[order], axis=0).any(axis=1)))
     counts = np.diff(np.append(starts, len(keys)))[:, None]
     return np.add.reduceat(points[order], starts) / counts, np.add.reduceat(scores[order], starts)

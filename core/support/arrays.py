@@ -58,7 +58,7 @@ def blocks(total: int, size: int) -> Iterator[slice]:
         yield slice(start, min(start + size, total))
 
 
-def order_by(keys: Sequence[FloatArray | IntArray]) -> IntArray:
+def order_by(keys: Sequence[AnyArray] | AnyArray) -> IntArray:
     """`np.lexsort`, so the last key counts first. A cancelled run does not wait for a long one."""
     return abandonable(lambda: np.lexsort(keys), is_long=len(keys[0]) >= MANY_FEATURES)
 

@@ -47,7 +47,7 @@ def summarise_weights(weights: Weights) -> WeightsSummary:
     sizes = np.bincount(label)
     checkpoint()
     # Groups of one size go from west to east, where the map is known.
-    in_turn = label if weights.boxes is None else label[order_by(list(weights.boxes.T[::-1]))]
+    in_turn = label if weights.boxes is None else label[order_by(weights.boxes.T[::-1])]
     by_size = np.lexsort((np.unique(in_turn, return_index=True)[1], -sizes))
     reverse = abandonable(lambda: _reverse_values(weights), is_long=weights.n >= MANY_FEATURES)
     return WeightsSummary(weights, np.argsort(by_size)[label] + 1, sizes[by_size], reverse)
